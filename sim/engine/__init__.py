@@ -1,11 +1,13 @@
 """Runs the gateware. An engine keeps its state, and its results do not depend on how the changes are cut up."""
 
 from collections.abc import Iterator
+from ctypes import CDLL
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ledchips.datasheet import Datasheet
 from ledchips.sim.traffic.changes import PinChanges
 from ledchips.sim.traffic.layout import PROBES, WAIT
 from ledchips.support.errors import LedchipsError
@@ -15,14 +17,13 @@ from ledchips.support.units import MS
 from .backend import Backend, Plan, Watch
 from .trace import Trace
 
-__all__ = ["ENGINES", "Engine", "Plan", "Trace", "Watch"]
+__all__ = ["ENGINES", "Engine", "Plan", "Trace", "Watch", "engine_name"]
 
 ENGINES = ("python", "compiled")
 
-# One call of a backend is kept short, for memory and for Ctrl-C: so many changes or frames, times the chips.
-_CHIP_STEPS = {"python": 1 << 16, "compiled": 1 << 24}
+# One call of a backend is kept short, for memory and for Ctrl-C: so many frames, times the chips.
 _CHIP_FRAMES = 1 << 16
-_PWM_CHIP_FRAMES = {"python": 2, "compiled": 1 << 10}
+_PWM_CHIP_FRAMES = {"python": 2, "compiled": 1 << 13}
 _CHIP_WAVEFORM = 200 * MS
 
 
@@ -31,18 +32,32 @@ def _advise(reason: str) -> None:
     say(f"Using the slow Python engine: {reason}")
 
 
-def _open_backend(plan: Plan, name: str | None) -> tuple[str, Backend]:
+def _library(sheet: Datasheet, name: str | None) -> CDLL | None:
+    """The compiled engine's library, or None if the Python engine is to run."""
     if name not in (None, *ENGINES):
         raise LedchipsError(f"unknown engine {name!r}; the engines are {' and '.join(ENGINES)}")
     if name != "python":
-        from .compiled import CompiledBackend
+        from .verilate import load_library
 
         try:
-            return "compiled", CompiledBackend(plan)
+            return load_library(sheet)
         except LedchipsError as error:
             if name:
                 raise
             _advise(str(error))
+    return None
+
+
+def engine_name(sheet: Datasheet, name: str | None = None) -> str:
+    """The `name` that an `Engine` would have."""
+    return "compiled" if _library(sheet, name) else "python"
+
+
+def _open_backend(plan: Plan, name: str | None) -> tuple[str, Backend]:
+    if library := _library(plan.sheet, name):
+        from .compiled import CompiledBackend
+
+        return "compiled", CompiledBackend(plan, library)
     from .python import PythonBackend
 
     return "python", PythonBackend(plan)
@@ -103,7 +118,7 @@ class Engine:
         return self.time + _CHIP_WAVEFORM // self.plan.count
 
     def _one_call(self, changes: PinChanges) -> PinChanges:
-        piece = changes[: _CHIP_STEPS[self.name] // self.plan.count]
+        piece = changes[: self.backend.reach(changes)]
         if self._drawing:
             piece = piece[: int(np.searchsorted(piece.time, self._horizon))]
         ends = np.flatnonzero(piece.code == self.plan.layout.frame_end)

@@ -62,12 +62,6 @@ class Plan:
         """The pins that always reach the PWM or its outputs. A clock does so only when it can write the latch."""
         return self.layout.mask([Role.STROBE, Role.ENABLE])
 
-    @property
-    def holding_pins(self) -> int:
-        """The pins that keep the PWM's counter at zero while they are high, and so move its periods' boundaries."""
-        pwm = self.sheet.pwm
-        return self.layout.mask([pwm.held_by]) if pwm and pwm.held_by else 0
-
     @cached_property
     def signal_mask(self) -> int:
         """The bits of a chip's word whose changes are reported."""
@@ -85,6 +79,9 @@ class Steps(NamedTuple):
 
 
 class Backend(Protocol):
+    def reach(self, changes: PinChanges) -> int:
+        """How many of `changes` one call should get, so that it is short and needs little memory."""
+
     def run(self, changes: PinChanges, frames: int) -> Steps:
         """Apply `changes`, of which `frames` end a frame."""
 

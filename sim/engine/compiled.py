@@ -8,25 +8,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ledchips.datasheet import Datasheet
 from ledchips.sim.traffic.changes import PinChanges
 
 from .backend import SIGNAL, Plan, Steps
-from .verilate import load_library
 
-_WIDE_FIELDS = ("tick", "period", "margin", "signal_mask")
-_NARROW_FIELDS = ("count", "initial", "passed", "pwm_pins", "holding_pins", "watch", "shortcuts")
+#: One call has so many changes at most that every chip must play, times the chips.
+_CHIP_STEPS = 1 << 21
+
+_WIDE_FIELDS = ("tick", "margin", "signal_mask")
+_NARROW_FIELDS = ("count", "initial", "passed", "pwm_pins", "watch", "shortcuts")
 
 
 class _Plan(ctypes.Structure):
     _fields_ = (*((name, c_int64) for name in _WIDE_FIELDS), *((name, c_uint32) for name in _NARROW_FIELDS))
 
 
-def _load(sheet: Datasheet) -> ctypes.CDLL:
-    library = load_library(sheet)
+def _declare(library: ctypes.CDLL) -> ctypes.CDLL:
     signatures: tuple[tuple[Any, Any, list[Any]], ...] = (
         (library.ledchips_open, c_void_p, [c_void_p, c_void_p]),
         (library.ledchips_close, None, [c_void_p]),
+        (library.ledchips_reach, c_size_t, [c_void_p, c_size_t, c_void_p, c_size_t]),
         (library.ledchips_run, c_size_t, [c_void_p, c_size_t, *[c_void_p] * 5]),
         (library.ledchips_step, c_uint16, [c_void_p, c_int64, c_int32]),
         (library.ledchips_signals, None, [c_void_p, c_void_p]),
@@ -40,13 +41,20 @@ def _load(sheet: Datasheet) -> ctypes.CDLL:
 class CompiledBackend:
     """`library` and `handle` are open to C code that calls `ledchips_step` itself."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, library: ctypes.CDLL) -> None:
         self._shape = (plan.count, plan.sheet.channels)
-        self.library = _load(plan.sheet)
+        self.library = _declare(library)
         fields = _Plan(*(int(getattr(plan, name)) for name in (*_WIDE_FIELDS, *_NARROW_FIELDS)))
         oscillating = bytes(chip in plan.oscillating for chip in range(plan.count))
         self.handle: int = self.library.ledchips_open(ctypes.byref(fields), oscillating)
         weakref.finalize(self, self.library.ledchips_close, self.handle).atexit = False
+
+    def reach(self, changes: PinChanges) -> int:
+        most = _CHIP_STEPS // self._shape[0]
+        if len(changes) <= most:
+            return len(changes)
+        code = np.ascontiguousarray(changes.code, np.int32)
+        return int(self.library.ledchips_reach(self.handle, len(code), code.ctypes.data, most))
 
     def run(self, changes: PinChanges, frames: int) -> Steps:
         size = len(changes)

@@ -17,6 +17,9 @@ from ledchips.sim.traffic.layout import MODE, OBSERVED, PROBES, WAIT, fault_at, 
 from .backend import SIGNAL, Plan, Steps, Watch
 from .ports import drive_fault, read_levels
 
+#: One call has so many changes at most, times the chips.
+_CHIP_STEPS = 1 << 16
+
 
 class PythonBackend:
     def __init__(self, plan: Plan) -> None:
@@ -66,6 +69,9 @@ class PythonBackend:
 
     def levels(self) -> NDArray[np.uint16]:
         return np.array(self._call(lambda ctx: read_levels(ctx, self._chain)), np.uint16)
+
+    def reach(self, changes: PinChanges) -> int:
+        return min(len(changes), _CHIP_STEPS // self._plan.count)
 
     def run(self, changes: PinChanges, frames: int) -> Steps:
         pins, probes, levels = [], [], []

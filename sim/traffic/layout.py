@@ -138,7 +138,6 @@ class Layout:
         return {role.name: self.mask([role]) for role in Role} | {
             "PINS": self.mask(),
             "LINK": self.mask([sheet.link]),
-            "DATA_PIN": self.number(Role.DATA),
             "OBSERVED": OBSERVED,
             "FRAME_END": self.frame_end,
             "WAIT": WAIT,
@@ -146,6 +145,7 @@ class Layout:
             **{f"{kind.upper()}_SLOT": slot for kind, slot in _FAULT_SLOTS.items()},
             "MODE": MODE,
             "KEY": KEY,
+            "LOADED": LOADED,
             "CHANNELS": sheet.channels,
             "DEPTH": sheet.depth,
         }

@@ -1,24 +1,22 @@
-"""The two engines agree with each other, with the reference model, and with an engine that skips nothing."""
+"""The two engines agree with each other and with the reference model."""
 
 import os
 import signal
 import subprocess
 import sys
 import time
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from ledchips.datasheet import SHEETS
-from ledchips.sim.analysis.setup import Setup
-from ledchips.sim.engine import Engine, Plan, Watch
-from ledchips.sim.engine.on_time import OnTime
-from ledchips.sim.traffic.changes import PinChanges, Samples
-from ledchips.sim.traffic.layout import LED_SHIFT, WAIT, fall, rise
+from ledchips.sim.traffic.changes import Samples
+from ledchips.sim.traffic.layout import fall, rise
 from tests import reference
 from tests.helpers import FAMILY_HEADS, FOUR_CHIPS, assert_refused, ledchips
 from tests.sim.traffic import CLOCK, CONTROL, DATA, STROBE, Wave, need_compiler, random_faults, random_wave
+
+pytestmark = pytest.mark.engine
 
 
 def test_changes_in_one_instant_have_a_fixed_order():
@@ -78,92 +76,7 @@ def test_frames_match_the_reference_model(chip, seed):
     assert [(frame["levels"], frame["clocks"], frame["readback"]) for frame in frames] == expected
 
 
-def play(name, plan, changes):
-    engine = Engine(plan, name)
-    on_time = OnTime(engine)
-    traces = list(engine.advance(changes))
-    signals = np.concatenate([trace.signals for trace in traces])
-    on_time.feed(signals)
-    return {
-        "probes": np.concatenate([trace.probes[1:][trace.code != WAIT] for trace in traces]).tolist(),
-        "levels": np.concatenate([trace.levels for trace in traces]).tolist(),
-        "words": engine.words().tolist(),
-        "on_time": on_time.until(engine.time).tolist(),
-        "led": sorted(
-            ((chip, time, word >> LED_SHIFT) for time, chip, word in signals.tolist()), key=lambda row: row[:2]
-        ),
-    }
-
-
-def test_skipping_is_exact_at_every_phase_near_the_boundary():
-    need_compiler()
-    for clocks in range(4096 - 12, 4096 + 12):
-        wave = Wave("dm631", half=1).wait(777).dm_key(4, 3)
-        released = wave.time - 1
-        wave.word(0x800_123_FFF, 192)
-        wave.time = released + 50 * clocks
-        samples = wave.strobe().wait(50 * (3 * 4096 + 300 + clocks % 7)).strobe().samples()
-        plan = Plan(wave.sheet, 1, 0, tick=50_000, oscillating=frozenset({0}), watch=Watch.WAVEFORM)
-        changes = samples.changes(0)
-        assert play("compiled", plan, changes) == play("compiled", replace(plan, shortcuts=False), changes)
-
-
-@pytest.mark.parametrize(
-    ("name", "phases"), [("compiled", [*range(8), 2000, *range(4096 - 8, 4096 + 12)]), ("python", [5])]
-)
-def test_skipping_is_exact_wherever_blank_has_moved_the_boundary(name, phases):
-    """A strobe so many clocks after BLANK falls darkens the outputs, until a boundary that the skip must not miss."""
-    need_compiler()
-    for clocks in phases:
-        wave = Wave("tlc5947", half=1, blank=0).frame(0x800_123_FFF << 252 | 1, 288).wait(250 * 1500)
-        wave.set(CONTROL, 1, 777).set(CONTROL, 0, 250 * clocks + 1)
-        samples = wave.strobe(40).wait(250 * (4 * 4096 + 300 + clocks % 7)).strobe().samples()
-        plan = Plan(wave.sheet, 1, 0, tick=250_000, oscillating=frozenset({0}), watch=Watch.WAVEFORM)
-        changes = samples.changes(0)
-        assert play(name, plan, changes) == play("compiled", replace(plan, shortcuts=False), changes)
-
-
-@pytest.mark.parametrize(
-    ("name", "chip", "seed"),
-    [("compiled", chip, seed) for chip in ("dm631", "sct2508", "tlc5947") for seed in range(6)]
-    + [("python", "sct2508", 0), ("python", "dm631", 0)],
-)
-def test_skipping_idle_periods_is_exact(name, chip, seed):
-    need_compiler()
-    sheet, count = SHEETS[chip], 2 if name == "compiled" else 1
-    setup = Setup(sheet)
-    period = sheet.pwm.period * setup.tick // 1000
-    if name == "python":
-        wave = Wave(chip, oei=1).frame(0x123456789ABCDEF**3, sheet.bits).wait(period * 33 // 10).strobe()
-    else:
-        wave = random_wave(chip, count, seed, steps=60, longest_wait=12 * period)
-    samples = wave.samples()
-    faults = replace(setup, faults=random_faults(chip, count, seed, wave.time)).fault_changes()
-    changes = PinChanges.join([samples.changes(int(samples.state[0])), PinChanges.of([(samples.time[-1], WAIT)])])
-    changes = changes.merged(faults)
-    plan = Plan(sheet, count, int(samples.state[0]), tick=setup.tick, oscillating=frozenset(range(count)))
-
-    exact = play("compiled", replace(plan, watch=Watch.WAVEFORM, shortcuts=False), changes)
-    assert len(exact["led"]) > 10
-    for watch, comparable in (
-        (Watch.NOTHING, ("probes", "levels", "words")),
-        (Watch.TOTALS, ("probes", "levels", "words", "on_time")),
-        (Watch.WAVEFORM, tuple(exact)),
-    ):
-        skipping = play(name, replace(plan, watch=watch), changes)
-        assert {key: skipping[key] for key in comparable} == {key: exact[key] for key in comparable}
-
-
-def test_a_day_of_idling_is_skipped():
-    from ledchips import Fault
-
-    need_compiler()
-    wave = Wave("dm631").frame(2048, 192).wait(86_400 * 10**9).frame(0, 192)
-    report = wave.replay(faults=(Fault(0, 0, "open"),), channel_ma=20)
-    assert report["mean_ma"] == [[10] + [0] * 15]
-
-
-def test_a_long_chain_is_shared_between_threads():
+def test_a_long_chain_takes_its_frames_and_gives_them_back():
     need_compiler()
     count = 1024
     words = [int.from_bytes(np.random.default_rng(seed).bytes(2 * count), "big") for seed in range(2)]
