@@ -5,6 +5,8 @@ BOARD ?= icebreaker
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := build/lowest
+MICROMAMBA ?= micromamba
+NEWEST := build/newest-verilator/bin
 SOURCES := app boards datasheet gateware sim support
 # Every chip's name, for a recipe. The first four are the project's own four.
 CHIPS = $$($(BIN)/ledchips chips | cut -d ' ' -f 1)
@@ -20,7 +22,7 @@ LOWEST_TESTS := tests/lowest.py \
 	'tests/test_manual.py::test_the_examples_run[docs/testbench.md]' \
 	tests/test_project.py::test_the_wheel_has_every_source_file_and_runs_elsewhere
 
-.PHONY: demo warm test exhaustive quick lowest sim verilog bitstream diagrams benchmark mutate board-table lint types clean always
+.PHONY: demo warm test exhaustive quick lowest newest-verilator sim verilog bitstream diagrams benchmark mutate board-table lint types clean always
 
 demo: $(VENV)/.base
 	@for chip in $$(echo $(CHIPS) | cut -d ' ' -f 1-4); do $(BIN)/ledchips demo $$chip || exit; echo; done
@@ -48,6 +50,11 @@ lowest: $(VENV)/.uv
 		-r pyproject.toml --extra prove --extra build --extra gpiozero --extra test -e .
 	$(LOWEST)/bin/pytest $(LOWEST_TESTS)
 
+# The compiled engine's tests again, with conda-forge's newest Verilator in place of the system's.
+newest-verilator: $(VENV)/.dev $(NEWEST)
+	@$(NEWEST)/verilator --version
+	PATH="$(CURDIR)/$(NEWEST):$$PATH" $(BIN)/pytest -q -n auto -m engine tests/sim
+
 sim: $(VENV)/.base
 	@mkdir -p build
 	$(BIN)/ledchips demo $(CHIP) --vcd build/$(CHIP).vcd
@@ -63,8 +70,9 @@ diagrams: $(VENV)/.dev
 	$(BIN)/python docs/screenshot.py
 	$(BIN)/python docs/panel.py
 
-benchmark: $(VENV)/.base
-	$(BIN)/python -m benchmarks
+# Without micromamba, it leaves out the rows that compare two Verilators.
+benchmark: $(VENV)/.base $(if $(shell command -v $(MICROMAMBA)),$(NEWEST))
+	$(BIN)/python -m benchmarks $(addprefix --verilator ,$(filter $(NEWEST),$^))
 
 board-table: $(VENV)/.build
 	$(BIN)/python -m ledchips.boards.table docs/evidence/board-checks.md
@@ -81,6 +89,9 @@ types: $(VENV)/.dev
 
 clean:
 	rm -rf build $(VENV)/.base $(VENV)/.build $(VENV)/.dev
+
+$(NEWEST):
+	$(MICROMAMBA) create --yes --quiet --prefix "$(CURDIR)/$(@D)" --channel conda-forge verilator
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -1,10 +1,12 @@
 """The commands that are timed, and the timing."""
 
 import json
+import os
 import statistics
 import subprocess
 import sys
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,19 +44,35 @@ def measure(command: Sequence[str | Path], output: Path, runs: int) -> Cost:
     return Cost(statistics.median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
 
 
-def replay(traffic: Traffic, capture: Path, options: Sequence[str], runs: int) -> Cost:
-    """Time a replay to JSON, and check that it gave every frame."""
-    chain = ["--chip", traffic.chip, "--count", str(traffic.count), "--engine", "compiled"]
-    output = capture.with_suffix(".json")
-    cost = measure([*LEDCHIPS, "replay", capture, *chain, *options, "--json", "--check"], output, runs)
-    with output.open() as lines:
-        frames = sum(f'"clocks": {traffic.clocks},' in line for line in lines)
-    if frames != traffic.frames:
-        sys.exit(f"replay gave {frames} whole frames of {capture.name}, not {traffic.frames}")
-    return cost
+@dataclass(frozen=True)
+class Replay:
+    """A capture of some traffic, and the options that it is replayed with."""
+
+    traffic: Traffic
+    suffix: str = ".vcd"
+    options: tuple[str, ...] = ()
+
+    def of_frames(self, frames: int) -> "Replay":
+        return replace(self, traffic=replace(self.traffic, frames=frames))
+
+    def path(self, folder: Path) -> Path:
+        return folder / f"capture{self.suffix}"
+
+    def measure(self, folder: Path, runs: int) -> Cost:
+        """Write the capture, time its replay to JSON, and check that it gave every frame."""
+        traffic, output = self.traffic, self.path(folder).with_suffix(".json")
+        capture = (traffic.write_vcd if self.suffix == ".vcd" else traffic.write_sigrok)(self.path(folder))
+        os.sync()  # or the writing would go on beside the replay
+        chain = ["--chip", traffic.chip, "--count", str(traffic.count), "--engine", "compiled"]
+        cost = measure([*LEDCHIPS, "replay", capture, *chain, *self.options, "--json", "--check"], output, runs)
+        with output.open() as lines:
+            frames = sum(f'"clocks": {traffic.clocks},' in line for line in lines)
+        if frames != traffic.frames:
+            sys.exit(f"replay gave {frames} whole frames of {capture.name}, not {traffic.frames}")
+        return cost
 
 
-def plain_bench(capture: Path, runs: int) -> Cost:
+def plain_bench(capture: Path, runs: int) -> float:
     """Time plain_bench.cpp on a capture that has been replayed, and check that both read the same bits back."""
     folder = capture.parent
     verilator = require_tool("verilator", "install Debian's verilator")
@@ -66,15 +84,16 @@ def plain_bench(capture: Path, runs: int) -> Cost:
     frames = json.loads(capture.with_suffix(".json").read_text())["frames"]
     if output.read_text().split() != [frame["readback"] for frame in frames]:
         sys.exit("the plain test bench and replay read different bits back")
-    return cost
+    return cost.seconds
 
 
-def sigrok(traffic: Traffic, capture: Path) -> Cost:
+def sigrok(replay: Replay, folder: Path) -> float:
     """Time sigrok's SPI decoder, once. A VCD is read at the sample rate, which is its fastest way."""
+    traffic, capture = replay.traffic, replay.path(folder)
     reader = ["-I", f"vcd:downsample={traffic.half_ns}"] if capture.suffix == ".vcd" else []
     decoder = ["-P", f"spi:clk=clk:mosi=sdi:wordsize={traffic.clocks}", "-A", "spi=mosi-data"]
     command = [require_tool("sigrok-cli", "install Debian's sigrok-cli"), *reader, "-i", str(capture), *decoder]
     cost = measure(command, output := capture.with_suffix(".txt"), 1)
     if (words := len(output.read_text().splitlines())) != traffic.frames:
         sys.exit(f"sigrok decoded {words} words of {capture.name}, not {traffic.frames}")
-    return cost
+    return cost.seconds

@@ -2,10 +2,11 @@
 
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 from ledchips.support.tools import require_tool
+
+from . import commands
 
 SECONDS = 5
 
@@ -54,20 +55,19 @@ int main(void) {
 LOADS = {"bit-banged": [], "SPI at 4 MHz": ["-DDIVIDER=4"], "SPI at 8 MHz": ["-DDIVIDER=2"]}
 
 
-def measure(directory: Path, load: str) -> tuple[float, float]:
-    """Simulated seconds, and the wall seconds that the whole command took for them."""
+def measure(directory: Path, load: str, runs: int) -> float:
+    """The time that the whole command takes for `SECONDS` of the firmware's."""
     source, firmware = directory / "busy.c", directory / "busy.elf"
     source.write_text(_SOURCE, encoding="utf-8")
     compiler = require_tool("avr-gcc", "install it (Debian: apt install gcc-avr avr-libc)")
     subprocess.run([compiler, "-mmcu=atmega328p", "-Os", *LOADS[load], "-o", firmware, source], check=True)
     pins = [f"--pin={pin}" for pin in ("dck=PB5", "dai=PB3", "lat=PB2", "dao=PB4")]
-    command = [sys.executable, "-m", "ledchips", "run", str(firmware), "--chip=dm631", "--count=2", *pins, "--check"]
+    command = [*commands.LEDCHIPS, "run", str(firmware), "--chip=dm631", "--count=2", *pins, "--check"]
     command += ["--engine=compiled", "--frequency=16MHz"]
 
     subprocess.run([*command, "--time=1ms"], check=True, capture_output=True)  # compiles what is not cached
-    start = time.perf_counter()
-    done = subprocess.run([*command, f"--time={SECONDS}s"], check=True, capture_output=True, text=True)
-    wall = time.perf_counter() - start
-    if set(done.stdout.partition("\n")[0]) != {"#"}:
-        raise RuntimeError("the firmware did not read back what it had sent")
-    return SECONDS, wall
+    cost = commands.measure([*command, f"--time={SECONDS}s"], output := directory / "busy.txt", runs)
+    with output.open() as lines:
+        if set(lines.readline().strip()) != {"#"}:
+            sys.exit("the firmware did not read back what it had sent")
+    return cost.seconds
