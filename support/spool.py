@@ -2,7 +2,7 @@
 
 import tempfile
 from contextlib import suppress
-from typing import Any
+from typing import IO, Any
 
 from .errors import LedchipsError
 
@@ -22,3 +22,8 @@ class Spool(tempfile.SpooledTemporaryFile[Any]):
                 "set TMPDIR to another directory"
             ) from None
         return size
+
+    def print_rest(self, file: IO[str]) -> None:
+        """Copy ASCII text, from the present place on."""
+        while block := self.read(1 << 18):
+            file.write(block.decode("ascii"))

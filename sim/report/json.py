@@ -1,61 +1,67 @@
 """The JSON document. Frames wait in a temporary file, so that memory stays small and a failed run prints nothing."""
 
 import json
-import shutil
+import sys
+from functools import cache
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ledchips.sim.analysis.frames import Frames
 from ledchips.sim.analysis.result import Result, Stretch
 from ledchips.support.spool import Spool
 from ledchips.support.units import NS, to_ns
 
+from .columns import Column, beside, decimals, joined, texts, to_bytes
+
 
 class JsonReport:
     def __init__(self) -> None:
-        self._frames = Spool(1 << 23, "w+", encoding="ascii")
-        self._separator = "\n"
+        self._frames = Spool(1 << 23)
 
     def observe(self, stretch: Stretch, findings: object) -> None:
-        if not len(frames := stretch.frames):
-            return
-        quoted = ["null" if text is None else f'"{text}"' for text in frames.readback_texts()]
-        gains = [""] * len(frames) if frames.gain is None else [f', "gain": {row}' for row in frames.gain.tolist()]
-        numbers = _nanoseconds(frames.time), _nanoseconds(frames.shown), frames.clocks.tolist()
-        columns = *numbers, _level_texts(frames.levels), quoted, gains
-        lines = [
-            f'    {{"time_ns": {time}, "shown_ns": {shown}, "clocks": {clocks}, '
-            f'"levels": {levels}, "readback": {readback}{gain}}}'
-            for time, shown, clocks, levels, readback, gain in zip(*columns, strict=True)
-        ]
-        self._frames.write(self._separator + ",\n".join(lines))
-        self._separator = ",\n"
+        if len(stretch.frames):
+            self._frames.write(_lines(stretch.frames))
 
     def write(self, file: IO[str], result: Result) -> None:
         head = {"chip": result.sheet.name, "count": result.count, "duration_ns": to_ns(result.duration)}
         file.write("{\n" + _members(head) + ',\n  "frames": [')
         with self._frames as frames:
-            frames.seek(0)
-            shutil.copyfileobj(frames, file, 1 << 20)
+            frames.seek(len(","))
+            frames.print_rest(file)
         file.write("\n  ],\n" + _members(_summary(result)) + "\n}\n")
 
 
-def _nanoseconds(times: NDArray[np.int64]) -> list[int | float]:
-    """`to_ns` of each, which is quicker for them all at once if they are whole."""
-    whole, rest = np.divmod(times, NS)
-    return list(map(to_ns, times.tolist()) if rest.any() else whole.tolist())
+def _lines(frames: Frames) -> bytes:
+    """Each frame, after a comma."""
+    # One long read-back would widen a whole column, so those of unequal lengths are put in afterwards.
+    bits, is_ragged = frames.readback, frames.readback is not None and np.ptp(frames.clocks) > 0
+    readback = ["null"] if bits is None else ['"', "%s" if is_ragged else bits.reshape(len(frames), -1) + ord("0"), '"']
+    gain = "" if frames.gain is None else texts([f', "gain": {row}' for row in frames.gain.tolist()])
+    lines = beside(
+        *(',\n    {"time_ns": ', _nanoseconds(frames.time), ', "shown_ns": ', _nanoseconds(frames.shown)),
+        *(', "clocks": ', decimals(frames.clocks)),
+        *(', "levels": [[', joined(joined(decimals(frames.levels), ","), "],["), "]]"),
+        *(', "readback": ', *readback, gain, "}"),
+    )
+    text = to_bytes(lines)
+    return (text.decode() % tuple(frames.readback_texts())).encode() if is_ragged else text
 
 
-def _level_texts(levels: NDArray[np.uint16]) -> list[str]:
-    if levels.max() > 9:
-        return [str(frame).replace(" ", "") for frame in levels.tolist()]
-    # Single digits sit at fixed places, so all frames can be filled into one pattern at once.
-    pattern = np.frombuffer(str(np.zeros_like(levels[0]).tolist()).replace(" ", "").encode(), np.uint8)
-    rows = np.tile(pattern, (len(levels), 1))
-    rows[:, pattern == ord("0")] += levels.reshape(len(levels), -1).astype(np.uint8)
-    text = rows.tobytes().decode()
-    return [text[start : start + len(pattern)] for start in range(0, len(text), len(pattern))]
+def _nanoseconds(times: NDArray[np.int64]) -> Column:
+    """`to_ns` of each."""
+    whole = times // NS
+    if not (rest := times - whole * NS).any():
+        return decimals(whole)
+    if times.max() >= 10**sys.float_info.dig:  # a float would not keep every digit
+        return texts([str(to_ns(time)) for time in times.tolist()])
+    return beside(decimals(whole), _fractions().take(rest, axis=0))
+
+
+@cache
+def _fractions() -> Column:
+    return texts([str(to_ns(ps)).removeprefix("0") for ps in range(NS)])
 
 
 def _summary(result: Result) -> dict[str, Any]:

@@ -1,10 +1,11 @@
 """The summary for a terminal."""
 
 import itertools
-import shutil
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import IO
+
+import numpy as np
 
 from ledchips.datasheet import Datasheet
 from ledchips.sim.analysis.frames import Frames
@@ -14,17 +15,13 @@ from ledchips.support.spool import Spool
 from ledchips.support.units import format_time
 from ledchips.support.words import counted, printable
 
+from .columns import beside, decimals, joined, texts, to_bytes
 from .light import describe_light
 
 _MOST_ROWS = 120
 _FEW_ROWS = 8
 _MOST_ITEMS = 20
 _SOURCES = {"model": "the model", "capture": "the real chain"}
-
-
-def format_levels(sheet: Datasheet, levels: Iterable[int]) -> str:
-    width = len(str(sheet.max_level))
-    return " ".join(f"{level:>{width}}" for level in levels)
 
 
 class TextReport:
@@ -34,24 +31,29 @@ class TextReport:
         self._sheet = sheet
         self._most = None if every_frame else _FEW_ROWS // count if brief else max(_MOST_ROWS // count, 1)
         self._shows_last = every_frame or not brief or count <= 2 * _FEW_ROWS
-        self._table = Spool(1 << 23, "w+", encoding="ascii")
+        self._table = Spool(1 << 23)
         self._frames = 0
-        self._last = ""
+        self._last: Frames | None = None  # those that end with the last, if it is not in the table
 
     def observe(self, stretch: Stretch, findings: object) -> None:
         frames = stretch.frames
         shown = len(frames) if self._most is None else min(len(frames), self._most - self._frames)
-        self._table.write("".join(self._rows(frames, index) for index in range(shown)))
+        if shown > 0:
+            self._table.write(self._rows(frames, slice(shown), self._frames))
         if self._shows_last and len(frames) > max(shown, 0):
-            self._last = self._rows(frames, len(frames) - 1)
+            self._last = frames
         self._frames += len(frames)
 
-    def _rows(self, frames: Frames, index: int) -> str:
-        lead = f"{self._frames + index:>6} {format_time(int(frames.shown[index])):>15} {frames.clocks[index]:>7}"
-        return "".join(
-            f"{lead if chip == 0 else '':<30} {chip:>5}  {format_levels(self._sheet, levels)}\n"
-            for chip, levels in enumerate(frames.levels[index].tolist())
-        )
+    def _rows(self, frames: Frames, which: slice, first: int) -> bytes:
+        """A row for each chip in some of the frames, whose numbers begin at `first`."""
+        levels = frames.levels[which]
+        count, chips, _ = levels.shape
+        times = texts([format_time(time).rjust(15) for time in frames.shown[which].tolist()])
+        lead = beside(decimals(first + np.arange(count), 6), " ", times, " ", decimals(frames.clocks[which], 7))
+        leads = np.tile(texts([(" " * 30).ljust(lead.shape[1], "\0")]), (count, chips, 1))
+        leads[:, 0] = lead
+        listed = joined(decimals(levels, len(str(self._sheet.max_level))), " ")
+        return to_bytes(beside(leads, " ", decimals(np.arange(chips), 5), "  ", listed, "\n"))
 
     def write(self, file: IO[str], result: Result, title: str) -> None:
         chain = f"{result.count} x {result.sheet.title}"
@@ -65,12 +67,13 @@ class TextReport:
             if result.frames and self._shows_last:
                 file.write(f"\n{'frame':>6} {'shown at':>15} {'clocks':>7} {'chip':>5}  levels, from channel 0\n")
                 table.seek(0)
-                shutil.copyfileobj(table, file)
+                table.print_rest(file)
         if result.frames and not self._shows_last:
             print("The frames' levels are not listed; --all-frames, --json and --html have them.", file=file)
         elif self._most is not None and (hidden := result.frames - self._most - 1) > 0:
             print(f"   ... {counted(hidden, 'frame')} not shown; --all-frames, --json and --html have them", file=file)
-        file.write(self._last)
+        if self._last:
+            file.write(self._rows(self._last, slice(-1, None), self._frames - 1).decode())
         file.writelines(f"{line}\n" for line in (*describe_light(result, file), *_sections(result)))
 
 
