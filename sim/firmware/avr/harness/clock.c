@@ -5,6 +5,7 @@
 cycle_t now, halted, next_due = NEVER;
 uint32_t unsettled;
 void (*settler)(void);
+Lull lull;
 
 static Unit* units[24];
 static int unit_count;
@@ -37,6 +38,10 @@ static inline void fire_units(void) {
 
 // The pins settle only as a cycle is left. So all of its changes are one instant, and a read in it sees none of them.
 void advance(cycle_t to) {
+    if (lull.until) {
+        lull.catch_up(MIN(to, lull.until));
+        lull.until = 0;
+    }
     for (;;) {
         if (unsettled && now < to && now < next_due) settler();  // which may bring next_due nearer
         if (next_due > to) break;

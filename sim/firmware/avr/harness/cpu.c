@@ -11,7 +11,8 @@
 #include "harness.h"
 
 enum { SMCR = 0x53, SE = 0x01, SLEEP_MODE = 0x0e, WDTCSR = 0x60, WDE = 0x08 };
-enum { ERASED = 0xffff, JUMP_TO_ITSELF = 0xcfff };
+enum { ERASED = 0xffff, JUMP_TO_ITSELF = 0xcfff, JUMP_BACK_TWO = 0xcffd, IN = 0xb000, SBRS = 0xfe00 };
+enum { POLL_CYCLES = 4 };
 enum { SLICE = 1 << 20 };  // the most cycles that output waits in a buffer
 
 avr_t* avr;
@@ -42,17 +43,32 @@ static void finish(const char* how) {
     slice_end = MIN(slice_end, limit);
 }
 
+// The cycle at which the slice ends, or one of simavr's own peripherals acts.
+static cycle_t next_pause(void) {
+    return avr->cycle_timers.timer ? MIN(slice_end, avr->cycle_timers.timer->when) : slice_end;
+}
+
 // Passes the time to the next thing that could interrupt, in whole steps of `step` cycles.
 static void idle(cycle_t step) {
+    if (lull.until) advance(avr->cycle - halted);
     const bool clock_stops = avr->state == cpu_Sleeping && (REG(SMCR) & SE) && (REG(SMCR) & SLEEP_MODE) &&
                              !timer_runs_in_sleep() && !unsettled;
-    cycle_t until = slice_end;
-    if (avr->cycle_timers.timer) until = MIN(until, avr->cycle_timers.timer->when);
+    cycle_t until = next_pause();
     if (!clock_stops && !finished) until = MIN(until - halted, unsettled ? now + 1 : next_due) + halted;
     if (finished && unsettled && avr->state == cpu_Sleeping) until = avr->cycle + 1;
     const cycle_t wait = until > avr->cycle + step ? (until - avr->cycle + step - 1) / step * step : step;
     avr->cycle += wait;
     if (clock_stops) halted += wait;
+}
+
+// IN, SBRS and a jump back to the IN wait for a bit. This passes the turns in which a lull keeps that bit clear.
+static inline void skip_polling(void) {
+    const uint16_t in = opcode(), test = word_at(avr->pc + 2);
+    if ((in & 0xfe0f) != (IN | (lull.steady - 32) >> 4 << 9 | (lull.steady & 15))) return;
+    if ((test & 0xfff8) != (SBRS | (in & 0x01f0)) || word_at(avr->pc + 4) != JUMP_BACK_TWO) return;
+    if (REG(lull.steady) >> (test & 7) & 1 || avr->interrupt_state || (requests && avr->sreg[S_I])) return;
+    const cycle_t until = MIN(next_pause(), lull.until + halted);
+    if (until > avr->cycle) avr->cycle += (until - 1 - avr->cycle) / POLL_CYCLES * POLL_CYCLES;
 }
 
 static void restarted(avr_flashaddr_t from) {
@@ -86,6 +102,7 @@ static inline void execute(void) {
         else finish("it returned from main, or loops on the spot with interrupts off");
         return;
     }
+    if (lull.until) skip_polling();
     const avr_flashaddr_t to = run_instruction();
     if (avr->state == cpu_Sleeping) {
         if (!avr->sreg[S_I]) finish("it went to sleep with interrupts off");
@@ -123,7 +140,8 @@ static void run_slice(void) {
     while (avr->cycle < slice_end && !failed) {
         if (avr->state == cpu_Running && !finished) execute();
         else idle(1);
-        if (unsettled || avr->cycle - halted >= next_due) advance(avr->cycle - halted);
+        const cycle_t cycle = avr->cycle - halted;
+        if (cycle >= lull.until && (unsettled || cycle >= next_due)) advance(cycle);
         if (avr->cycle_timers.timer && avr->cycle_timers.timer->when <= avr->cycle) run_simavr_timers();
         if (avr->sreg[S_I] && (requests || avr->interrupt_state)) {
             take_interrupt();

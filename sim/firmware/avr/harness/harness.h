@@ -54,6 +54,15 @@ extern cycle_t next_due;  // no unit is due before this
 extern uint32_t unsettled;     // the ports that may have changed in this cycle
 extern void (*settler)(void);  // called as such a cycle is left
 
+// While nothing can notice a unit's events, the CPU runs ahead of them. The next `advance` ends that.
+typedef struct {
+    cycle_t until;                 // no other unit is due before this; 0 when the CPU is not ahead
+    int steady;                    // the address of a register that these events leave alone
+    void (*catch_up)(cycle_t to);  // plays those before `to`
+} Lull;
+
+extern Lull lull;
+
 void add_unit(Unit* unit);
 void reset_units(void);
 void schedule(Unit* unit, cycle_t when);
@@ -93,6 +102,12 @@ typedef struct Watcher {
     struct Watcher* next;
 } Watcher;
 
+// The levels of a pin in a row of instants, from bit 0.
+typedef struct {
+    int pin;
+    uint16_t levels;
+} Wave;
+
 void watch_pin(Watcher* watcher);
 void drive_pin(int pin, int level);
 void take_ports(void);
@@ -100,6 +115,8 @@ void reset_ports(void);
 void override_level(int layer, int pin, int level);
 void override_direction(int pin, Direction direction);
 void settle_pins(void);
+bool pin_moves_unnoticed(int pin);
+uint16_t play_waves(Wave clock, Wave data, int in_pin, cycle_t step, int count);
 bool pin_level(int pin);
 bool pin_floats(int pin);
 bool pin_is_held_low(int pin);
@@ -124,6 +141,7 @@ typedef struct {
 
 void shifter_start(Shifter* shifter, uint8_t byte);
 bool shifter_edge(Shifter* shifter);
+void shifter_first_edges(Shifter* shifter, int count);
 
 // terminal.c
 

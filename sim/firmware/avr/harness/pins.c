@@ -56,10 +56,17 @@ static void settle(Port* port) {
             watcher->changed(watcher, level >> __builtin_ctz(rest) & 1);
 }
 
+static const Answer* answer_on(int pin) {
+    for (const Answer* wire = answers; wire < answers + answer_count; wire++)
+        if (wire->port == &ports[pin / 8] && wire->mask == 1 << pin % 8) return wire;
+    return NULL;
+}
+
+static bool level_of(const Answer* wire) { return chain_probes(wire->chain) >> wire->probe & 1; }
+
 static void take_answers(void) {
     for (const Answer* wire = answers; wire < answers + answer_count; wire++) {
-        const bool level = chain_probes(wire->chain) >> wire->probe & 1;
-        if (!!(wire->port->answer & wire->mask) == level) continue;
+        if (!!(wire->port->answer & wire->mask) == level_of(wire)) continue;
         wire->port->answer ^= wire->mask;
         settle(wire->port);
     }
@@ -87,12 +94,49 @@ void override_direction(int pin, Direction direction) {
     touch(port);
 }
 
+// Whether the pin is an output, and neither it nor any answer of the chains is watched.
+bool pin_moves_unnoticed(int pin) {
+    for (const Answer* wire = answers; wire < answers + answer_count; wire++)
+        if (wire->port->watched & wire->mask) return false;
+    return (driven(&ports[pin / 8]) & ~ports[pin / 8].watched) >> pin % 8 & 1;
+}
+
+// Leaves the pin at the last of `count` levels. The result has a bit for each instant in which it changes.
+static uint16_t finish_wave(Wave wave, int count) {
+    Port* port = &ports[wave.pin / 8];
+    const uint8_t mask = 1 << wave.pin % 8;
+    const uint16_t changes = (wave.levels ^ (wave.levels << 1 | pin_level(wave.pin))) & ((1 << count) - 1);
+    const bool last = wave.levels >> (count - 1) & 1;
+    port->replacement[SERIAL] = with(port->replacement[SERIAL], mask, last);
+    port->level = with(port->level, mask, last);
+    if (changes) port->moved |= mask;
+    return changes;
+}
+
+// Moves two serial pins that do so unnoticed, in `count` instants that follow now, `step` cycles apart.
+// The result has the level that the input `in_pin` had just before each.
+uint16_t play_waves(Wave clock, Wave data, int in_pin, cycle_t step, int count) {
+    settle_pins();
+    const uint16_t clock_changes = finish_wave(clock, count), data_changes = finish_wave(data, count);
+    const uint64_t clock_feeds = ports[clock.pin / 8].feeds[clock.pin % 8];
+    const uint64_t data_feeds = ports[data.pin / 8].feeds[data.pin % 8];
+    const Answer* answer = answer_on(in_pin);
+    uint16_t seen = 0;
+    for (int i = 0; i < count; i++) {
+        seen |= (answer ? level_of(answer) : pin_level(in_pin)) << i;
+        sample ^= (clock_changes >> i & 1) * clock_feeds ^ (data_changes >> i & 1) * data_feeds;
+        now += step;
+        if (sample != sent) chain_take(now + halted, sent = sample);
+    }
+    take_answers();
+    return seen;
+}
+
 // From outside. A pin that the chain drives is left to it.
 void drive_pin(int pin, int level) {
     Port* port = &ports[pin / 8];
     const uint8_t mask = 1 << pin % 8;
-    for (const Answer* wire = answers; wire < answers + answer_count; wire++)
-        if (wire->port == port && wire->mask == mask) return;
+    if (answer_on(pin)) return;
     port->answering = with(port->answering, mask, level != RELEASED);
     port->answer = with(port->answer, mask, level == 1);
     touch(port);

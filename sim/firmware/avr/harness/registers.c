@@ -18,7 +18,8 @@ static void write_register(avr_t* core, avr_io_addr_t address, uint8_t value, vo
 }
 
 static uint8_t read_register(avr_t* core, avr_io_addr_t address, void* unused) {
-    advance(core->cycle - halted + (is_in_or_out(opcode()) || is_bit_access(opcode()) ? 0 : 1));
+    const cycle_t when = core->cycle - halted + (is_in_or_out(opcode()) || is_bit_access(opcode()) ? 0 : 1);
+    if (when >= lull.until || address != lull.steady) advance(when);
     return registers[address].read ? registers[address].read(registers[address].owner, address) : REG(address);
 }
 

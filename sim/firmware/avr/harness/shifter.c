@@ -24,3 +24,25 @@ bool shifter_edge(Shifter* shifter) {
     else if (shifter->edges_left) put_bit(shifter, (edge + 1) / 2);
     return !shifter->edges_left;
 }
+
+// A byte's bits in the order in which they are sent, from bit 0. This is its own inverse.
+static uint8_t in_order(const Shifter* shifter, uint8_t byte) {
+    if (shifter->lsb_first) return byte;
+    byte = byte >> 4 | byte << 4;
+    byte = (byte & 0xcc) >> 2 | (byte & 0x33) << 2;
+    return (byte & 0xaa) >> 1 | (byte & 0x55) << 1;
+}
+
+// Makes the first edges of a byte that starts now, but not its last, on pins that move unnoticed.
+void shifter_first_edges(Shifter* shifter, int count) {
+    const uint8_t sending = in_order(shifter, shifter->sending);
+    uint16_t doubled = 0;
+    for (int bit = 0; bit < 8; bit++) doubled |= (sending >> bit & 1) * 3 << 2 * bit;
+    const Wave clock = {shifter->clock_pin, shifter->idle_high ? 0xaaaa : 0x5555};
+    const Wave data = {shifter->out_pin, doubled >> !shifter->late_sample};
+    const uint16_t seen = play_waves(clock, data, shifter->in_pin, shifter->half, count) >> shifter->late_sample;
+    uint8_t received = 0;
+    for (int bit = 0; bit < 8; bit++) received |= (seen >> 2 * bit & 1) << bit;
+    shifter->received = in_order(shifter, received);
+    shifter->edges_left -= count;
+}

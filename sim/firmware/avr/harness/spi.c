@@ -47,6 +47,21 @@ static void clear_flags_seen(void) {
     review_interrupts(spi.vector, 1);
 }
 
+static void catch_up(cycle_t to) {
+    if (to <= spi.unit.due) return;
+    shifter_first_edges(&spi.shifter, (to - 1 - now) / spi.shifter.half);
+    spi.unit.due = now + spi.shifter.half;
+    next_due = MIN(spi.unit.due, lull.until);
+}
+
+static void start(uint8_t byte) {
+    Shifter* shifter = &spi.shifter;
+    if (!unsettled && pin_moves_unnoticed(shifter->clock_pin) && pin_moves_unnoticed(shifter->out_pin))
+        lull = (Lull){MIN(next_due, now + 16 * shifter->half), SPSR, catch_up};
+    shifter_start(shifter, byte);
+    schedule(&spi.unit, now + shifter->half);
+}
+
 static void send(uint8_t byte) {
     clear_flags_seen();
     if (spi.master && pin_is_held_low(spi.select_pin)) {
@@ -62,8 +77,7 @@ static void send(uint8_t byte) {
     } else {
         if (pin_floats(spi.select_pin))
             TELL_ONCE(NOTE, "SS was an input with no pull-up during a transfer; a real AVR turns slave if SS is low");
-        shifter_start(&spi.shifter, byte);
-        schedule(&spi.unit, now + spi.shifter.half);
+        start(byte);
     }
 }
 
