@@ -13,7 +13,6 @@ from .limits import too_late
 #: The most digits that `Text.digits` takes, which is as many as always fit in an int64.
 MAX_DIGITS = 18
 
-_EACH = 0x0101010101010101
 _LAST_BYTES = np.array([(1 << 64) - (1 << 64 - 8 * count) for count in range(9)], np.uint64)
 _MARGIN = 24
 _RATE = re.compile(r"\s*(\d{1,15}(?:[.,]\d{1,15})?(?:e[-+]?\d{1,2})?)\s*([kmg]?)(?:hz|sa?/s|sps|\s*$)", re.I | re.A)
@@ -24,45 +23,36 @@ class Text:
 
     def __init__(self, block: bytes) -> None:
         self.block = block
-        padded = np.zeros(_MARGIN + len(block), np.uint8)
-        self.bytes = padded[_MARGIN:]
-        self.bytes[:] = np.frombuffer(block, np.uint8)
-        self._words = [
-            np.ndarray(len(block) + 1, "<u8", padded, _MARGIN - back, (1,)) for back in range(8, _MARGIN + 1, 8)
-        ]
+        self._padded = np.frombuffer(bytes(_MARGIN) + block, np.uint8)
+        self.bytes = self._padded[_MARGIN:]
 
     def tail(self, end: NDArray[np.intp], length: NDArray[np.intp]) -> NDArray[np.uint64]:
         """Up to 8 last bytes of each field as a little-endian number, with zeros for those before the field."""
-        return self._words[0][end] & _LAST_BYTES.take(length, mode="clip")
+        words = np.ndarray(len(self.block) + 1, "<u8", self._padded, _MARGIN - 8, (1,))
+        return words[end] & _LAST_BYTES.take(length, mode="clip")
 
     def digits(self, end: NDArray[np.intp], length: NDArray[np.intp]) -> NDArray[np.int64] | None:
         """The fields as decimal numbers, 0 if empty. None if one has another character, or is too long."""
-        longest, shortest = int(length.max(initial=0)), int(length.min(initial=MAX_DIGITS))
+        longest, shortest = int(length.max(initial=1)), int(length.min(initial=MAX_DIGITS))
         if longest > MAX_DIGITS:
             return None
-        total = np.zeros(len(end), np.uint64)
-        for place in range(0, longest, 8):
-            word = self._words[place // 8][end]
-            word ^= 0x30 * _EACH
-            if shortest == longest:
-                word &= _LAST_BYTES[min(longest - place, 8)]
-            elif shortest < place + 8:
-                word &= _LAST_BYTES.take(length - place, mode="clip")
-            if np.bitwise_or.reduce((word + 0x76 * _EACH) | word) & 0x80 * _EACH:
-                return None
-            # Neighbouring digits join into pairs, fours and then eights, all within the word.
-            word *= 10 << 8 | 1
-            word >>= 8
-            word &= 0x00FF00FF00FF00FF
-            word *= 100 << 16 | 1
-            word >>= 16
-            word &= 0x0000FFFF0000FFFF
-            word *= 10_000 << 32 | 1
-            word >>= 32
-            if place:
-                word *= 10**place
-            total += word
-        return total.view(np.int64)
+        places: NDArray[np.integer] = np.empty((longest, len(end)), np.uint8)  # the units first
+        for place, row in enumerate(places):
+            self._padded[_MARGIN - 1 - place :].take(end, out=row, mode="clip")
+        places -= ord("0")
+        for place in range(max(shortest, 0), longest):
+            places[place] *= length > place
+        if places.max(initial=0) > 9:
+            return None
+        # Neighbouring places join into pairs, fours and so on, each in the smallest type that holds them.
+        base = 10
+        while len(places) > 1:
+            kind = np.min_scalar_type(min(base**2, 10**MAX_DIGITS))
+            low, high = places[::2].astype(kind), places[1::2].astype(kind)
+            high *= base
+            low[: len(high)] += high
+            places, base = low, base**2
+        return places[0].astype(np.int64)
 
 
 def picoseconds(ticks: NDArray[np.int64], tick: Fraction) -> NDArray[np.int64]:

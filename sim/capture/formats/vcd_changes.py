@@ -14,18 +14,14 @@ from ledchips.support.units import MAX_TIME
 from . import limits
 from .limits import CaptureError, quoted
 from .numbers import Text, picoseconds
-from .reader import Bits, Probes, Rows, bits_type, wired
+from .reader import Probes, Rows
+from .vcd_values import ProbeLevels
 
 # What a word's first character makes it. A value is a word of its own, with its identifier in the next.
 _TIME, _SCALAR, _VALUE, _KEYWORD, _WRONG, _SKIP = range(6)
 _KINDS = np.full(256, _WRONG, np.uint8)
 for _kind, _characters in enumerate((b"#", b"01xXzZuUwWhHlL-", b"bBrRsS", b"$")):
     _KINDS[list(_characters)] = _kind
-
-_LOW, _HIGH, _UNKNOWN, _ABSENT = range(4)
-_LEVELS = np.full(256, _UNKNOWN, np.uint8)
-_LEVELS[list(b"0lL")] = _LOW
-_LEVELS[list(b"1hH")] = _HIGH
 
 DUMP_OFF = "the dump was turned off ($dumpoff)"
 
@@ -55,6 +51,7 @@ class Changes:
         self._doubts = doubts
         self._switches: list[tuple[int, bool]] = []  # the block's words that turn the dump on or off
         self._identifiers = _Identifiers(nets)
+        self._net_count = max(nets.values(), default=0) + 1
         self._tick = tick
         self._line = line
         self._time = 0
@@ -63,15 +60,13 @@ class Changes:
         self._started = False
 
     def rows(self, blocks: Iterator[bytes], probes: Probes) -> Iterator[Rows]:
-        self._probes = wired(probes)
-        self._levels = {slot: _ABSENT for slot, _ in self._probes}
-        self._type = bits_type(probes)
+        levels = ProbeLevels(probes, self._net_count)
         rest = b""
         for block in blocks:
             words = _split(Text(rest + block))
             kind, unfinished = self._classify(words)
             rest = words.word(-1) + b" " if unfinished else b""
-            yield self._rows(words, kind)
+            yield self._rows(words, kind, levels)
             if self._line:
                 self._line += int(np.count_nonzero(words.text.bytes == ord("\n")))
         if rest:
@@ -79,12 +74,7 @@ class Changes:
         if block_name := self._remark or self._dump:
             raise CaptureError(f"it is cut short: its last {block_name.decode()} has no $end")
         if self._started:
-            high, unknown = self._state()
-            yield Rows(np.array([self._time]), np.array([high], self._type), np.array([unknown], self._type))
-
-    def _state(self) -> tuple[int, int]:
-        levels = self._levels.items()
-        return sum((level & 1) << slot for slot, level in levels), sum(level >> 1 << slot for slot, level in levels)
+            yield Rows(np.array([self._time]), *levels.state)
 
     def _classify(self, words: _Words) -> tuple[NDArray[np.uint8], bool]:
         """Each word's kind, and whether the last is a value whose identifier is still to come."""
@@ -124,7 +114,7 @@ class Changes:
         if self._remark:
             kind[opened:] = _SKIP
 
-    def _rows(self, words: _Words, kind: NDArray[np.uint8]) -> Rows:
+    def _rows(self, words: _Words, kind: NDArray[np.uint8], levels: ProbeLevels) -> Rows:
         stamps = np.flatnonzero(kind == _TIME)
         times = self._times(words, stamps)
         for place, on in self._switches:
@@ -135,7 +125,7 @@ class Changes:
                 self._doubts.open_gap(time, DUMP_OFF)
         self._switches.clear()
         plain = kind.max(initial=0) <= _SCALAR
-        changes = np.flatnonzero(kind if plain else (kind == _SCALAR) | (kind == _VALUE))
+        changes = np.flatnonzero(kind == _SCALAR if plain else (kind == _SCALAR) | (kind == _VALUE))
         self._started |= bool(len(stamps) or len(changes))
         # Some writers never close a dump, which shows when a time follows it.
         if self._dump and len(stamps) and words.start[stamps[-1]] > words.text.block.rfind(self._dump):
@@ -154,27 +144,7 @@ class Changes:
         if net.min(initial=0) < 0:
             place = changes[net.argmin()]
             self._fail(words, place + (kind[place] == _VALUE), "changes a signal that the header does not declare")
-
-        before = self._state()
-        flips = np.zeros((2, len(changes)), self._type)
-        for slot, probe in self._probes:
-            own = np.flatnonzero(net == probe.net)
-            if len(own):
-                level = _bit(words.text, start.take(own), None if plain else end.take(own), probe.bit)
-                self._flip(flips, slot, own, level)
-        high = _running(flips[0], before[0])
-        unknown = _running(flips[1], before[1]) if before[1] or flips[1].any() else None
-        return Rows(times.take(stamp), high, unknown)
-
-    def _flip(self, flips: Bits, slot: int, rows: NDArray[np.intp], level: NDArray[np.uint8]) -> None:
-        flip = level.astype(self._type)
-        flip[1:] ^= level[:-1]
-        flip[0] ^= self._levels[slot]
-        self._levels[slot] = int(level[-1])
-        for plane in range(1 + (int(flip.max()) >> 1)):
-            bits = np.zeros_like(flips[plane])
-            bits[rows] = (flip >> plane & 1) * self._type(1 << slot)
-            flips[plane] |= bits
+        return Rows(times.take(stamp), *levels.follow(net, words.text, start, None if plain else end))
 
     def _times(self, words: _Words, stamps: NDArray[np.intp]) -> NDArray[np.int64]:
         """The time at the block's start, and at each of its stamps."""
@@ -212,7 +182,7 @@ class _Identifiers:
 
     def __init__(self, nets: dict[bytes, int]) -> None:
         self._nets = nets
-        self._table = np.full(1 << 16, -1, np.int32)
+        self._table = np.full(1 << 16, -1, np.intp)
         keys = {0: -1}
         for code, net in nets.items():
             if len(code) <= 8:
@@ -220,9 +190,9 @@ class _Identifiers:
             if len(code) <= 2:
                 self._table[int.from_bytes(code, "big")] = net
         self._keys = np.array(sorted(keys), np.uint64)
-        self._values = np.array([keys[key] for key in sorted(keys)], np.int32)
+        self._values = np.array([keys[key] for key in sorted(keys)], np.intp)
 
-    def find(self, text: Text, start: NDArray[np.intp], end: NDArray[np.intp]) -> NDArray[np.int32]:
+    def find(self, text: Text, start: NDArray[np.intp], end: NDArray[np.intp]) -> NDArray[np.intp]:
         """Each identifier's net, or -1."""
         length = end - start
         longest = length.max(initial=0)
@@ -245,19 +215,3 @@ def _split(text: Text) -> _Words:
     np.add(end[:-1], 1, out=start[1:])
     filled = start != end
     return _Words(text, start, end) if filled.all() else _Words(text, start[filled], end[filled])
-
-
-def _bit(text: Text, start: NDArray[np.intp], end: NDArray[np.intp] | None, bit: int) -> NDArray[np.uint8]:
-    """A bit's level in each value. With no `end` the values have one character."""
-    if end is None and not bit:
-        return _LEVELS.take(text.bytes.take(start))
-    place = (start if end is None else end - 1) - bit
-    level = _LEVELS.take(text.bytes.take(np.maximum(place, start)))
-    # A value may leave out leading zeros, and leading copies of an x or a z.
-    level[(place < start) & (level == _HIGH)] = _LOW
-    return level
-
-
-def _running(flips: Bits, before: int) -> Bits:
-    flips[:1] ^= before
-    return np.bitwise_xor.accumulate(flips)
