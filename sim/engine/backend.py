@@ -31,7 +31,8 @@ class Plan:
     The oscillator rises at every multiple of `tick` picoseconds after time 0, before any pin that changes then.
     It runs lazily: a chip gets the edges that it is owed only before a change that its PWM can see. Of those, it
     runs enough to pass a period's boundary, where new levels are taken, and `margin` more. Its state then repeats
-    every period, so it skips all whole periods that follow.
+    every period, so it skips all whole periods that follow. The compiled engine also takes the shortcuts that
+    `gateware.shortcuts` allows.
     """
 
     sheet: Datasheet
