@@ -2,7 +2,7 @@
 
 import ctypes
 import weakref
-from ctypes import c_int32, c_int64, c_size_t, c_uint16, c_uint32, c_void_p
+from ctypes import c_int64, c_size_t, c_uint32, c_void_p
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ def _declare(library: ctypes.CDLL) -> ctypes.CDLL:
         (library.ledchips_close, None, [c_void_p]),
         (library.ledchips_reach, c_size_t, [c_void_p, c_size_t, c_void_p, c_size_t]),
         (library.ledchips_run, c_size_t, [c_void_p, c_size_t, *[c_void_p] * 5]),
-        (library.ledchips_step, c_uint16, [c_void_p, c_int64, c_int32]),
+        (library.ledchips_steps, None, [c_void_p, c_size_t, *[c_void_p] * 4]),
         (library.ledchips_signals, None, [c_void_p, c_void_p]),
         (library.ledchips_state, None, [c_void_p] * 3),
     )
@@ -39,7 +39,7 @@ def _declare(library: ctypes.CDLL) -> ctypes.CDLL:
 
 
 class CompiledBackend:
-    """`library` and `handle` are open to C code that calls `ledchips_step` itself."""
+    """`library` and `handle` are open to C code that calls `ledchips_steps` itself."""
 
     def __init__(self, plan: Plan, library: ctypes.CDLL) -> None:
         self._shape = (plan.count, plan.sheet.channels)

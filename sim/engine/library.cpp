@@ -34,10 +34,13 @@ EXPORT size_t ledchips_run(Chain* chain, size_t size, const int64_t* time, const
     return signals;
 }
 
-// One change, for a caller in lockstep, after which the chain keeps no more signals. Returns the last chip's probes.
-EXPORT uint16_t ledchips_step(Chain* chain, int64_t time, int32_t code) {
+// A few changes, for a caller in lockstep, after which the chain keeps no more signals. It fills `probes`,
+// and may write to `pins`.
+EXPORT void ledchips_steps(Chain* chain, size_t size, const int64_t* time, const int32_t* code, uint8_t* pins,
+                           uint16_t* probes) {
     chain->plan.signal_mask = 0;
-    return chain->step(time, code);
+    if (size > 2) return chain->run({size, time, code, pins, probes, nullptr});
+    for (size_t i = 0; i < size; i++) probes[i] = chain->step(time[i], code[i]);
 }
 
 EXPORT void ledchips_signals(Chain* chain, Signal* to) {

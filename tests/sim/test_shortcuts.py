@@ -119,8 +119,11 @@ def check_shortcuts(chip, seed):
     assert (blind["probes"], blind["levels"]) == (exact["probes"], exact["levels"])
 
     backend = Engine(unwatched, "compiled").backend
-    steps = zip(changes.time.tolist(), changes.code.tolist(), strict=True)
-    lockstep = np.array([backend.library.ledchips_step(backend.handle, time, code) for time, code in steps])
+    pins, lockstep = np.empty(len(changes), np.uint8), np.empty(len(changes), np.uint16)
+    for first in range(0, len(changes), 12):
+        for rows in (slice(first, first + 1), slice(first + 1, first + 3), slice(first + 3, first + 12)):
+            arrays = (array[rows].ctypes.data for array in (changes.time, changes.code, pins, lockstep))
+            backend.library.ledchips_steps(backend.handle, len(pins[rows]), *arrays)
     assert lockstep[changes.code != WAIT].tolist() == exact["probes"]
     return np.bitwise_or.reduce(exact["probes"])
 

@@ -2,13 +2,14 @@
 
 import ctypes
 from collections.abc import Sequence
+from ctypes import POINTER, c_int32, c_int64, c_size_t, c_uint16, c_void_p
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ledchips.sim.engine import Engine
+from ledchips.sim.engine import Engine, Trace
 from ledchips.sim.engine.compiled import CompiledBackend
 from ledchips.sim.traffic.changes import PinChanges, Samples
 from ledchips.support.units import SECOND
@@ -19,7 +20,7 @@ from .mcus import Mcu, numbered_pins, pin_number
 from .records import Kind
 from .wiring import ROLES, Drive, Wiring
 
-_STEP = ctypes.CFUNCTYPE(ctypes.c_uint16, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int32)
+_STEPS = ctypes.CFUNCTYPE(None, c_void_p, c_size_t, POINTER(c_int64), POINTER(c_int32), c_void_p, POINTER(c_uint16))
 _PULLS = {"up": 1, "down": -1, None: 0}
 _NO_PIN = _RELEASED = -1
 
@@ -102,30 +103,30 @@ def _add_chains(library: ctypes.CDLL, wiring: Wiring, chains: dict[int, Lockstep
     for number, (engine, faults) in chains.items():
         bits = wiring.taps.chains[number].bits
         masks = np.array([1 << bits[role] if role in bits else 0 for role in range(ROLES)], np.uint64)
-        step, handle = _stepper(engine)
+        steps, handle = _stepper(engine)
         due = faults.time.ctypes.data, faults.code.ctypes.data, len(faults)
-        library.harness_add_chain(step, handle, masks.ctypes.data, engine.pins, engine.probes, *due)
-        in_use += [masks, step]
+        library.harness_add_chain(steps, handle, masks.ctypes.data, engine.pins, engine.probes, *due)
+        in_use += [masks, steps]
     return in_use
 
 
 def _stepper(engine: Engine) -> tuple[Any, int | None]:
-    """A C function that applies one change and returns the last chip's probes, and its first argument."""
+    """A C function of the type `Steps` in harness/chain.c, and its first argument."""
     if isinstance(engine.backend, CompiledBackend):
-        return engine.backend.library.ledchips_step, engine.backend.handle
+        return engine.backend.library.ledchips_steps, engine.backend.handle
 
-    def step(_: object, time: int, code: int) -> int:
-        list(engine.advance(PinChanges.of([(time, code)])))
-        return engine.probes
+    def steps(_: object, size: int, time: Any, code: Any, _pins: object, probes: Any) -> None:
+        trace = Trace.join(list(engine.advance(PinChanges.of(zip(time[:size], code[:size], strict=True)))))
+        np.ctypeslib.as_array(probes, (size,))[:] = trace.probes[1:]
 
-    return _STEP(step), None
+    return _STEPS(steps), None
 
 
-def _orders() -> NDArray[np.int8]:
-    """For each (old state << 4 | new state): its codes in order, then -1."""
-    table = np.full((16, 16, 5), -1, np.int8)
-    for old, new in np.ndindex(16, 16):
+def _orders() -> NDArray[np.int32]:
+    """For each old state and new state: how many pins change, and then their codes in order."""
+    table = np.zeros((1 << ROLES, 1 << ROLES, 1 + ROLES), np.int32)
+    for old, new in np.ndindex(table.shape[:2]):
         if old != new:
             codes = Samples(np.zeros(1, np.int64), np.array([new], np.uint8)).changes(old).code
-            table[old, new, : len(codes)] = codes
+            table[old, new, : 1 + len(codes)] = len(codes), *codes
     return table

@@ -101,7 +101,8 @@ def _serve(library: ctypes.CDLL, stream: int, circuit: Circuit, chains: dict[int
         for descriptor in (1, 2):
             os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
         sys.unraisablehook = lambda _: os._exit(1)  # ctypes would carry on after an exception in a callback
-        if not library.harness_open(stream, circuit.image.mcu.name.encode(), circuit.hertz):
+        mcu, state_bytes = circuit.image.mcu.name.encode(), circuit.wiring.state_type.itemsize
+        if not library.harness_open(stream, mcu, circuit.hertz, state_bytes):
             os._exit(_UNKNOWN_MCU)
         _in_use = assemble(library, circuit, chains)
         tail = max(circuit.cycles(_TAIL), _TAIL_CYCLES) if circuit.stop_at_end else 0

@@ -2,7 +2,7 @@
 
 import struct
 from enum import IntEnum
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -31,9 +31,9 @@ class Record(NamedTuple):
     time: int
     data: bytes
 
-    def samples(self) -> Samples:
-        count = len(self.data) // 16
-        return Samples(np.frombuffer(self.data, np.int64, count), np.frombuffer(self.data, np.uint64, count, 8 * count))
+    def samples(self, state: np.dtype[np.unsignedinteger[Any]]) -> Samples:
+        count = len(self.data) // (8 + state.itemsize)
+        return Samples(np.frombuffer(self.data, np.int64, count), np.frombuffer(self.data, state, count, 8 * count))
 
     def pin_use(self) -> tuple[frozenset[int], frozenset[int]]:
         """The pins that were ever outputs, and those that ever moved as outputs."""

@@ -40,8 +40,8 @@ class AvrRun:
         for number, own in enumerate(setup.chains()):
             if any(output.chain == number for output in wiring.outputs):
                 assert own.count
-                engine = own.start(own.count, int(wiring.taps.states(number, _row(0, wiring.initial).state)[0]))
-                chains[number] = Lockstep(engine, own.fault_changes())
+                state = int(wiring.taps.states(number, self._row(0, wiring.initial).state)[0])
+                chains[number] = Lockstep(own.start(own.count, state), own.fault_changes())
         first, pins = wiring.taps.chains[0], Layout(wiring.sheet).inputs
         with launched(self._circuit, chains) as records:
             yield Recording(
@@ -66,11 +66,11 @@ class AvrRun:
         }
 
     def _samples(self, records: Iterator[Record]) -> Generator[Samples, None, None]:
-        last = _row(0, self._circuit.wiring.initial)
+        last = self._row(0, self._circuit.wiring.initial)
         yield last
         for record in records:
             if record.kind == Kind.SAMPLES:
-                chunk = record.samples()
+                chunk = record.samples(self._circuit.wiring.state_type)
                 # The last instruction may end after the time is up.
                 if kept := int(np.searchsorted(chunk.time, self._circuit.duration, side="right")):
                     yield (last := Samples(chunk.time[:kept], chunk.state[:kept]))
@@ -81,7 +81,10 @@ class AvrRun:
             raise LedchipsError(self._why_still(end))
         self._judge_pins()
         if end > last.time[-1]:
-            yield _row(end, int(last.state[-1]))
+            yield self._row(end, int(last.state[-1]))
+
+    def _row(self, time: int, state: int) -> Samples:
+        return Samples(np.array([time], np.int64), np.array([state], self._circuit.wiring.state_type))
 
     def _take(self, record: Record) -> None:
         if record.kind == Kind.UART:
@@ -122,7 +125,3 @@ class AvrRun:
             clauses.append(f"it moved {', '.join(moved[:_MOST_PINS])}{' and more' * (len(moved) > _MOST_PINS)}")
         advice = "check --pin" if self.outcome == "ended" else "check --pin, or give a longer --time"
         return "; ".join([*clauses, *self.messages, advice])
-
-
-def _row(time: int, state: int) -> Samples:
-    return Samples(np.array([time], np.int64), np.array([state], np.uint64))

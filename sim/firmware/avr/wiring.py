@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ledchips.datasheet import Datasheet, Role
-from ledchips.sim.traffic.layout import Layout
+from ledchips.sim.traffic.layout import STATE_BITS, Layout
 from ledchips.sim.traffic.pin_names import port_name
 from ledchips.sim.traffic.taps import Tap, Taps, place_wires
 from ledchips.sim.traffic.wires import ChainWires, Wires
@@ -62,6 +64,11 @@ class Wiring:
     def initial(self) -> int:
         """The sample before the firmware drives anything."""
         return sum(wire.idle << bit for bit, wire in self.inputs.items()) | self.taps.chains[0].tied_state
+
+    @property
+    def state_type(self) -> np.dtype[np.unsignedinteger[Any]]:
+        """Of a sample."""
+        return np.dtype(np.uint8 if max(self.inputs, default=0) < STATE_BITS else np.uint64)
 
     @property
     def pins(self) -> list[int]:

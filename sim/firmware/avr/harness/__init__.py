@@ -27,7 +27,7 @@ _CFLAGS = ("-std=gnu11", "-O2", "-flto", "-fPIC", "-shared", "-fvisibility=hidde
 
 # The functions that take anything but ints.
 _SIGNATURES = {
-    "harness_open": [c_int, c_char_p, c_int],
+    "harness_open": [c_int, c_char_p, c_int, c_int],
     "harness_load": [c_char_p, c_int, c_char_p, c_int],
     "harness_add_gap": [c_int, c_int, c_int, c_char_p],
     "harness_set_sample": [c_uint64],

@@ -151,8 +151,8 @@ static void run_slice(void) {
 }
 
 // Returns whether simavr has this MCU.
-EXPORT int harness_open(int descriptor, const char* mcu, int hertz) {
-    stream_open(descriptor);
+EXPORT int harness_open(int descriptor, const char* mcu, int hertz, int state_bytes) {
+    stream_open(descriptor, hertz, state_bytes);
     avr_global_logger_set(read_log);
     avr = avr_make_mcu_by_name(mcu);
     if (!avr || avr_init(avr)) return false;

@@ -115,7 +115,7 @@ void reset_ports(void);
 void override_level(int layer, int pin, int level);
 void override_direction(int pin, Direction direction);
 void settle_pins(void);
-bool pin_moves_unnoticed(int pin);
+bool may_play_waves(int clock_pin, int data_pin);
 uint16_t play_waves(Wave clock, Wave data, int in_pin, cycle_t step, int count);
 bool pin_level(int pin);
 bool pin_floats(int pin);
@@ -125,9 +125,11 @@ void send_pin_use(void);
 // chain.c
 
 enum { WIRES = 64 };  // a sample has a bit for each, as ../../../traffic/taps.py explains
+enum { BURST = 16 };  // the most samples that are taken at once
 
-void chain_take(cycle_t cycle, uint64_t sample);
+void chain_take(cycle_t first, cycle_t step, const uint64_t* samples, int count);
 uint16_t chain_probes(int number);
+uint16_t chain_probes_before(int number, int sample);
 
 // shifter.c: the clock and data of an SPI master, which the SPI and the USARTs share.
 
@@ -158,10 +160,10 @@ typedef enum { SAMPLES, UART, ALIVE, NOTE, RESET, ENDED, CRASHED, REFUSED, PIN_U
 
 extern bool failed;
 
-void stream_open(int descriptor);
+void stream_open(int descriptor, int hertz, int state_bytes);
 int64_t picoseconds(cycle_t cycle);
 void send_record(Kind kind, int64_t time, const void* bytes, uint32_t size);
-void send_sample(int64_t time, uint64_t state);
+void send_samples(const int64_t* time, const uint64_t* state, int count);
 void send_uart(uint8_t byte);
 void send_pending(void);
 __attribute__((format(printf, 2, 3))) void tell(Kind kind, const char* format, ...);

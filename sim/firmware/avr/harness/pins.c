@@ -62,11 +62,10 @@ static const Answer* answer_on(int pin) {
     return NULL;
 }
 
-static bool level_of(const Answer* wire) { return chain_probes(wire->chain) >> wire->probe & 1; }
-
 static void take_answers(void) {
     for (const Answer* wire = answers; wire < answers + answer_count; wire++) {
-        if (!!(wire->port->answer & wire->mask) == level_of(wire)) continue;
+        const bool level = chain_probes(wire->chain) >> wire->probe & 1;
+        if (!!(wire->port->answer & wire->mask) == level) continue;
         wire->port->answer ^= wire->mask;
         settle(wire->port);
     }
@@ -75,7 +74,8 @@ static void take_answers(void) {
 void settle_pins(void) {
     for (; unsettled; unsettled &= unsettled - 1) settle(&ports[__builtin_ctz(unsettled)]);
     if (sample == sent) return;
-    chain_take(now + halted, sent = sample);
+    sent = sample;
+    chain_take(now + halted, 0, &sent, 1);
     take_answers();
 }
 
@@ -94,11 +94,15 @@ void override_direction(int pin, Direction direction) {
     touch(port);
 }
 
-// Whether the pin is an output, and neither it nor any answer of the chains is watched.
-bool pin_moves_unnoticed(int pin) {
+static uint64_t feeds(int pin) { return ports[pin / 8].feeds[pin % 8]; }
+
+static bool is_unwatched_output(int pin) { return (driven(&ports[pin / 8]) & ~ports[pin / 8].watched) >> pin % 8 & 1; }
+
+// Nothing in the MCU may notice the waves or the chains' answers, and each edge of the clock must make a sample.
+bool may_play_waves(int clock_pin, int data_pin) {
     for (const Answer* wire = answers; wire < answers + answer_count; wire++)
         if (wire->port->watched & wire->mask) return false;
-    return (driven(&ports[pin / 8]) & ~ports[pin / 8].watched) >> pin % 8 & 1;
+    return feeds(clock_pin) && is_unwatched_output(clock_pin) && is_unwatched_output(data_pin);
 }
 
 // Leaves the pin at the last of `count` levels. The result has a bit for each instant in which it changes.
@@ -113,21 +117,21 @@ static uint16_t finish_wave(Wave wave, int count) {
     return changes;
 }
 
-// Moves two serial pins that do so unnoticed, in `count` instants that follow now, `step` cycles apart.
+// Moves two serial pins in `count` instants that follow now, `step` cycles apart.
 // The result has the level that the input `in_pin` had just before each.
 uint16_t play_waves(Wave clock, Wave data, int in_pin, cycle_t step, int count) {
     settle_pins();
     const uint16_t clock_changes = finish_wave(clock, count), data_changes = finish_wave(data, count);
-    const uint64_t clock_feeds = ports[clock.pin / 8].feeds[clock.pin % 8];
-    const uint64_t data_feeds = ports[data.pin / 8].feeds[data.pin % 8];
+    uint64_t samples[BURST];
+    for (int i = 0; i < count; i++)
+        samples[i] = sample ^= (clock_changes >> i & 1) * feeds(clock.pin) ^ (data_changes >> i & 1) * feeds(data.pin);
+    sent = sample;
+    chain_take(now + step + halted, step, samples, count);
+    now += count * step;
+
     const Answer* answer = answer_on(in_pin);
-    uint16_t seen = 0;
-    for (int i = 0; i < count; i++) {
-        seen |= (answer ? level_of(answer) : pin_level(in_pin)) << i;
-        sample ^= (clock_changes >> i & 1) * clock_feeds ^ (data_changes >> i & 1) * data_feeds;
-        now += step;
-        if (sample != sent) chain_take(now + halted, sent = sample);
-    }
+    uint16_t seen = answer ? 0 : pin_level(in_pin) * ((1 << count) - 1);
+    for (int i = 0; answer && i < count; i++) seen |= (chain_probes_before(answer->chain, i) >> answer->probe & 1) << i;
     take_answers();
     return seen;
 }

@@ -33,7 +33,7 @@ static uint8_t in_order(const Shifter* shifter, uint8_t byte) {
     return (byte & 0xaa) >> 1 | (byte & 0x55) << 1;
 }
 
-// Makes the first edges of a byte that starts now, but not its last, on pins that move unnoticed.
+// Makes the first edges of a byte that starts now, but not its last, if `may_play_waves` allows it.
 void shifter_first_edges(Shifter* shifter, int count) {
     const uint8_t sending = in_order(shifter, shifter->sending);
     uint16_t doubled = 0;

@@ -56,7 +56,7 @@ static void catch_up(cycle_t to) {
 
 static void start(uint8_t byte) {
     Shifter* shifter = &spi.shifter;
-    if (!unsettled && pin_moves_unnoticed(shifter->clock_pin) && pin_moves_unnoticed(shifter->out_pin))
+    if (!unsettled && may_play_waves(shifter->clock_pin, shifter->out_pin))
         lull = (Lull){MIN(next_due, now + 16 * shifter->half), SPSR, catch_up};
     shifter_start(shifter, byte);
     schedule(&spi.unit, now + shifter->half);

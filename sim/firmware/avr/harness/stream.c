@@ -8,22 +8,28 @@
 
 #include "harness.h"
 
-enum { CHUNK = 1 << 16 };
+enum { CHUNK = 1 << 18 };
 
 bool failed;
 
 static int stream;
 static int64_t times[CHUNK];
-static uint64_t states[CHUNK];
+static uint8_t states[CHUNK * sizeof(uint64_t)];
+static size_t state_size;
 static uint8_t text[256];
 static uint32_t sample_count, text_size;
 
-void stream_open(int descriptor) { stream = descriptor; }
+static uint64_t hertz, whole, rest;  // a cycle lasts whole + rest / hertz picoseconds
+
+// A state is sent as 1 byte or as 8.
+void stream_open(int descriptor, int frequency, int state_bytes) {
+    const uint64_t second = 1000000000000;
+    stream = descriptor;
+    state_size = state_bytes;
+    hertz = frequency, whole = second / hertz, rest = second % hertz;
+}
 
 int64_t picoseconds(cycle_t cycle) {
-    static uint64_t whole, rest;
-    const uint64_t second = 1000000000000, hertz = avr->frequency;
-    if (!whole) whole = second / hertz, rest = second % hertz;
     return cycle * whole + (rest ? cycle / hertz * rest + cycle % hertz * rest / hertz : 0);
 }
 
@@ -52,9 +58,9 @@ void send_record(Kind kind, int64_t time, const void* bytes, uint32_t size) {
 
 static void flush_samples(void) {
     if (!sample_count) return;
-    put_header(SAMPLES, times[sample_count - 1], sample_count * (sizeof *times + sizeof *states));
+    put_header(SAMPLES, times[sample_count - 1], sample_count * (sizeof *times + state_size));
     put(times, sample_count * sizeof *times);
-    put(states, sample_count * sizeof *states);
+    put(states, sample_count * state_size);
     sample_count = 0;
 }
 
@@ -63,10 +69,14 @@ static void flush_text(void) {
     text_size = 0;
 }
 
-void send_sample(int64_t time, uint64_t state) {
-    times[sample_count] = time;
-    states[sample_count] = state;
-    if (++sample_count == CHUNK) flush_samples();
+void send_samples(const int64_t* time, const uint64_t* state, int count) {
+    if (sample_count + count > CHUNK) flush_samples();
+    for (size_t i = 0, place = sample_count; i < count; i++, place++) {
+        times[place] = time[i];
+        if (state_size == 1) states[place] = state[i];
+        else memcpy(states + place * sizeof *state, state + i, sizeof *state);
+    }
+    sample_count += count;
 }
 
 void send_uart(uint8_t byte) {
