@@ -1,8 +1,13 @@
 """The names that users may give a chip's pins in options."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 
 from ledchips.datasheet import SHEETS, Datasheet
+from ledchips.support.errors import LedchipsError
+
+from .wires import ChainWires
 
 
 def port_name(sheet: Datasheet, text: str) -> str | None:
@@ -15,3 +20,21 @@ def port_name(sheet: Datasheet, text: str) -> str | None:
         if sheet.reads_back and other.reads_back:
             names[other.link_output] = sheet.link_output
     return names.get(text.strip().lower())
+
+
+def with_port_names(sheet: Datasheet, chain: ChainWires, outputs: Sequence[str]) -> ChainWires:
+    """With the chip's own names, each of which may be given once. Of its outputs, only `outputs` may be wired."""
+    inputs = [pin.name for pin in sheet.pins]
+    given: set[str] = set()
+
+    def checked(flag: str, text: str, known: list[str]) -> str:
+        name = port_name(sheet, text)
+        if name is None or name not in known:
+            raise LedchipsError(f"{flag}: unknown pin {text!r}; the {sheet.title} takes {', '.join(known)}")
+        if name in given:
+            raise LedchipsError(f"{name} is given twice, with --pin or --tie; keep one")
+        given.add(name)
+        return name
+
+    pins = {checked("--pin", text, [*inputs, *outputs]): signal for text, signal in chain.pins.items()}
+    return replace(chain, pins=pins, ties={checked("--tie", text, inputs): level for text, level in chain.ties.items()})

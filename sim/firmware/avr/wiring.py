@@ -8,7 +8,7 @@ import numpy as np
 
 from ledchips.datasheet import Datasheet, Role
 from ledchips.sim.traffic.layout import STATE_BITS, Layout
-from ledchips.sim.traffic.pin_names import port_name
+from ledchips.sim.traffic.pin_names import with_port_names
 from ledchips.sim.traffic.taps import Tap, Taps, place_wires
 from ledchips.sim.traffic.wires import ChainWires, Wires
 from ledchips.support.errors import LedchipsError
@@ -111,17 +111,11 @@ def wire(sheet: Datasheet, mcu: Mcu, wires: Wires) -> Wiring:
 
 def _wire_chain(sheet: Datasheet, mcu: Mcu, chain: ChainWires) -> tuple[dict[str, Lead], dict[str, int]]:
     """The pins that are wired and those that are tied, by the chip's own names."""
-    inputs = [pin.name for pin in sheet.pins]
-    names = [_own_name(sheet, text, "--pin", [*inputs, *(name for _, name in sheet.outputs)]) for text in chain.pins]
-    names += [_own_name(sheet, text, "--tie", inputs) for text in chain.ties]
-    for name in names:
-        if names.count(name) > 1:
-            raise LedchipsError(f"{name} is given twice, with --pin or --tie; keep one")
-    signals = zip(names, chain.pins.values(), strict=False)
-    wired = {name: Lead(mcu.find_pin(signal), name in chain.inverted) for name, signal in signals}
-    tied = dict(zip(names[len(chain.pins) :], chain.ties.values(), strict=True))
+    chain = with_port_names(sheet, chain, [name for _, name in sheet.outputs])
+    wired = {name: Lead(mcu.find_pin(signal), name in chain.inverted) for name, signal in chain.pins.items()}
+    tied = dict(chain.ties)
 
-    if missing := [pin for pin in sheet.pins if pin.name not in names and not pin.optional]:
+    if missing := [pin for pin in sheet.pins if pin.name not in {*wired, *tied} and not pin.optional]:
         example = " ".join(f"--pin {pin.name}={(mcu.spi.sck, mcu.spi.mosi, mcu.spi.ss)[pin.role]}" for pin in missing)
         unwired = ", ".join(pin.name for pin in missing)
         raise LedchipsError(f"nothing is wired to {unwired}; name the MCU's pins, as in {example}")
@@ -133,13 +127,6 @@ def _wire_chain(sheet: Datasheet, mcu: Mcu, chain: ChainWires) -> tuple[dict[str
         if len(sharing) > 1 and set(sharing) not in may_join:
             raise LedchipsError(f"{pin_name(lead.pin)} is wired to both {sharing[0]} and {sharing[1]}")
     return wired, tied
-
-
-def _own_name(sheet: Datasheet, text: str, flag: str, known: list[str]) -> str:
-    name = port_name(sheet, text)
-    if name is None or name not in known:
-        raise LedchipsError(f"{flag}: unknown pin {text!r}; the {sheet.title} takes {', '.join(known)}")
-    return name
 
 
 def wire_levels(mcu: Mcu, wiring: Wiring, levels: Sequence[Level]) -> list[Drive]:

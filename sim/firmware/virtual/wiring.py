@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ledchips.datasheet import Datasheet
 from ledchips.sim.bench.driven_chain import DrivenChain
-from ledchips.sim.traffic.pin_names import port_name
+from ledchips.sim.traffic.pin_names import with_port_names
 from ledchips.sim.traffic.taps import Taps
 from ledchips.sim.traffic.wires import ChainWires, Wires
 from ledchips.support.errors import LedchipsError
@@ -23,19 +23,8 @@ def checked_wires(request: Request, canonical: _Canonical) -> Wires:
 
 
 def _checked_chain(sheet: Datasheet, chain: ChainWires, canonical: _Canonical) -> ChainWires:
-    inputs = [pin.name for pin in sheet.pins]
-
-    def own_name(flag: str, text: str, known: list[str]) -> str:
-        if (name := port_name(sheet, text) or "") not in known:
-            raise LedchipsError(f"{flag}: unknown pin {text!r}; the {sheet.title} takes {', '.join(known)}")
-        return name
-
-    pins = {
-        own_name("--pin", text, [*inputs, sheet.link_output]): str(canonical(it)) for text, it in chain.pins.items()
-    }
-    ties = {own_name("--tie", text, inputs): level for text, level in chain.ties.items()}
-    if len(pins.keys() | ties.keys()) < len(chain.pins) + len(chain.ties):
-        raise LedchipsError("a pin is given twice, with --pin or --tie; keep one")
+    chain = with_port_names(sheet, chain, [sheet.link_output])
+    pins, ties = {name: str(canonical(signal)) for name, signal in chain.pins.items()}, chain.ties
     if missing := [pin.name for pin in sheet.pins if not pin.optional and pin.name not in pins.keys() | ties.keys()]:
         example = " ".join(f"--pin {name}=PIN" for name in missing)
         raise LedchipsError(f"nothing is wired to {', '.join(missing)}; name the program's pins, as in {example}")
@@ -44,7 +33,7 @@ def _checked_chain(sheet: Datasheet, chain: ChainWires, canonical: _Canonical) -
         sharing = [name for name, other in pins.items() if other == pin]
         if needed.count(pin) > 1 or (len(sharing) > 1 and sheet.link_output in sharing):
             raise LedchipsError(f"pin {pin} is wired to both {sharing[0]} and {sharing[1]}")
-    return replace(chain, pins=pins, ties=ties)
+    return replace(chain, pins=pins)
 
 
 def recorded_taps(chain: DrivenChain) -> tuple[Taps, tuple[str, ...]]:
