@@ -9,6 +9,7 @@ from ledchips.support.units import format_frequency
 
 from ..backend import Request
 from ..libraries import SOURCE_SUFFIXES
+from ..progress import announced_build
 from ..sketch import TAB_SUFFIXES, gather
 from .build import Builder
 from .circuit import Circuit
@@ -53,5 +54,8 @@ def _image_of(request: Request, mcu: str | None, hertz: int) -> tuple[Image, str
         return read_image(request.path, mcu), ""
     if mcu is None:
         raise LedchipsError(f"give --mcu to build {request.path} for an AVR, one of {', '.join(MCUS)}")
-    builder = Builder(gather(request.sources, request.includes), find_mcu(mcu), hertz, request.defines)
-    return read_image(str(builder.build()), mcu, request.path), builder.description
+    sketch = gather(request.sources, request.includes)
+    with announced_build(sketch.main.name):
+        builder = Builder(sketch, find_mcu(mcu), hertz, request.defines)
+        built = builder.build()
+    return read_image(str(built), mcu, request.path), builder.description

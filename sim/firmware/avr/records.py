@@ -16,7 +16,7 @@ class Kind(IntEnum):
 
     SAMPLES = 0
     UART = 1
-    ALIVE = 2
+    IDLE = 2  # no wired pin has moved for a while
     NOTE = 3  # this and the next four carry a message
     RESET = 4
     ENDED = 5

@@ -14,6 +14,7 @@ from ledchips.sim.traffic.recording import Recording
 from ledchips.support.errors import LedchipsError
 from ledchips.support.units import format_time, to_ns
 
+from ..progress import RunProgress
 from .circuit import Circuit, Lockstep
 from .mcus import pin_name
 from .process import launched
@@ -30,6 +31,7 @@ class AvrRun:
         self.messages: list[str] = []
         self.crash: str | None = None
         self._circuit, self._on_uart, self._strict = circuit, on_uart, strict
+        self._progress = RunProgress(circuit.duration)
         self._stopped: int | None = None
         self._driven = self._moved = frozenset[int]()
 
@@ -43,7 +45,7 @@ class AvrRun:
                 state = int(wiring.taps.states(number, self._row(0, wiring.initial).state)[0])
                 chains[number] = Lockstep(own.start(own.count, state), own.fault_changes())
         first, pins = wiring.taps.chains[0], Layout(wiring.sheet).inputs
-        with launched(self._circuit, chains) as records:
+        with launched(self._circuit, chains) as records, self._progress:
             yield Recording(
                 self._samples(records),
                 frozenset(first.bits),
@@ -52,6 +54,7 @@ class AvrRun:
                 {pins[pin].name: level for pin, level in first.tied.items()},
                 wiring.notes,
                 math.inf,
+                self._progress.share,
                 taps=wiring.taps,
                 finished=lambda: self.outcome == "ended",
             )
@@ -68,14 +71,16 @@ class AvrRun:
     def _samples(self, records: Iterator[Record]) -> Generator[Samples, None, None]:
         last = self._row(0, self._circuit.wiring.initial)
         yield last
-        for record in records:
-            if record.kind == Kind.SAMPLES:
-                chunk = record.samples(self._circuit.wiring.state_type)
-                # The last instruction may end after the time is up.
-                if kept := int(np.searchsorted(chunk.time, self._circuit.duration, side="right")):
-                    yield (last := Samples(chunk.time[:kept], chunk.state[:kept]))
-            elif record.kind != Kind.DONE:
-                self._take(record)
+        with self._progress:
+            for record in records:
+                if record.kind == Kind.SAMPLES:
+                    chunk = record.samples(self._circuit.wiring.state_type)
+                    # The last instruction may end after the time is up.
+                    if kept := int(np.searchsorted(chunk.time, self._circuit.duration, side="right")):
+                        self._progress.sampled(int(chunk.time[kept - 1]))
+                        yield (last := chunk[:kept])
+                elif record.kind != Kind.DONE:
+                    self._take(record)
         end = min(record.time, self._circuit.duration)
         if self._strict and not last.time[-1]:
             raise LedchipsError(self._why_still(end))
@@ -91,7 +96,9 @@ class AvrRun:
             self._on_uart(record.data)
         elif record.kind == Kind.PIN_USE:
             self._driven, self._moved = record.pin_use()
-        elif record.kind != Kind.ALIVE:
+        elif record.kind == Kind.IDLE:
+            self._progress.idled(min(record.time, self._circuit.duration))
+        else:
             when, text = format_time(record.time), record.data.decode()
             if record.kind == Kind.REFUSED:
                 raise LedchipsError(f"at {when} {text}")

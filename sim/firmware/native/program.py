@@ -8,6 +8,7 @@ from ledchips.support.errors import LedchipsError
 from ledchips.support.units import NS
 
 from ..backend import Request
+from ..progress import announced_build
 from ..sketch import gather
 from ..virtual.run import Route, VirtualProgram
 from .bridge import Bridge
@@ -26,7 +27,8 @@ _PIN_NAMES = {
 
 
 def native_program(request: Request) -> VirtualProgram:
-    builder = Builder(gather(request.sources, request.includes), request.defines)
+    sketch = gather(request.sources, request.includes)
+    builder = Builder(sketch, request.defines)
     build = cache(builder.build)
     route = Route(
         "native",
@@ -36,7 +38,8 @@ def native_program(request: Request) -> VirtualProgram:
         lambda board: Bridge(build(), board).run(),
     )
     program = VirtualProgram(request, route)  # which finds a mistake in the wiring without the wait for a build
-    build()
+    with announced_build(sketch.main.name):
+        build()
     return program
 
 

@@ -25,6 +25,7 @@ from ledchips.support.errors import LedchipsError
 from ledchips.support.units import format_time, to_ns
 
 from ..backend import Request
+from ..progress import RunProgress
 from .board import VirtualBoard
 from .child import Child, Ending
 from .pipe import batches, roomy_pipe
@@ -64,6 +65,7 @@ class VirtualRun:
         self.messages: list[str] = []
         self.crash: str | None = None
         self._program, self._on_text, self._strict = program, on_text, strict
+        self._progress = RunProgress(program.request.duration)
         self._ending = Ending("running", None, None, 0, [], [])
         self._died = False  # and so did not send what its pins did last
 
@@ -100,12 +102,15 @@ class VirtualRun:
         first, pins = taps.chains[0], board.chain.controller.layout.inputs
         tied = {pins[pin].name: level for pin, level in first.tied.items()}
         try:
-            yield Recording(
-                *(self._samples(receiving, pid, copier), frozenset(first.bits), "program", first.signals, tied, notes),
-                sample_rate=math.inf,
-                taps=taps,
-                finished=lambda: self._ending.outcome == "ended",
-            )
+            with self._progress:
+                samples = self._samples(receiving, pid, copier)
+                yield Recording(
+                    *(samples, frozenset(first.bits), "program", first.signals, tied, notes),
+                    sample_rate=math.inf,
+                    progress=self._progress.share,
+                    taps=taps,
+                    finished=lambda: self._ending.outcome == "ended",
+                )
         finally:
             os.kill(pid, signal.SIGKILL)  # nothing else reaps it, so the number is still its own
             os.waitpid(pid, 0)
@@ -140,11 +145,13 @@ class VirtualRun:
 
     def _samples(self, pipe: Connection, pid: int, copier: threading.Thread) -> Iterator[Samples]:
         last = None
-        for sent in batches(pipe, partial(self._death, pid)):
-            if isinstance(sent, Ending):
-                break
-            if kept := int(np.searchsorted(sent.time, self._program.request.duration, side="right")):
-                yield (last := sent[:kept])
+        with self._progress:
+            for sent in batches(pipe, partial(self._death, pid)):
+                if isinstance(sent, Ending):
+                    break
+                if kept := int(np.searchsorted(sent.time, self._program.request.duration, side="right")):
+                    self._progress.sampled(int(sent.time[kept - 1]))
+                    yield (last := sent[:kept])
         copier.join(2)  # no longer, since the program may have started another that keeps its output open
         assert isinstance(sent, Ending)
         self._judge(sent)

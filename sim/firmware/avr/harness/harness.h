@@ -156,7 +156,7 @@ bool timer_runs_in_sleep(void);
 
 // stream.c: records for the parent process. `Kind` in ../records.py mirrors these.
 
-typedef enum { SAMPLES, UART, ALIVE, NOTE, RESET, ENDED, CRASHED, REFUSED, PIN_USE, DONE } Kind;
+typedef enum { SAMPLES, UART, IDLE, NOTE, RESET, ENDED, CRASHED, REFUSED, PIN_USE, DONE } Kind;
 
 extern bool failed;
 

@@ -57,7 +57,6 @@ void send_record(Kind kind, int64_t time, const void* bytes, uint32_t size) {
 }
 
 static void flush_samples(void) {
-    if (!sample_count) return;
     put_header(SAMPLES, times[sample_count - 1], sample_count * (sizeof *times + state_size));
     put(times, sample_count * sizeof *times);
     put(states, sample_count * state_size);
@@ -85,9 +84,10 @@ void send_uart(uint8_t byte) {
 }
 
 void send_pending(void) {
-    flush_samples();
+    // Either record fails, and so ends this process, if the parent has gone.
+    if (sample_count) flush_samples();
+    else send_record(IDLE, picoseconds(avr->cycle), NULL, 0);
     flush_text();
-    send_record(ALIVE, 0, NULL, 0);  // fails, and so ends this process, if the parent has gone
 }
 
 // CRASHED and REFUSED end the run, and only the first of them counts.
