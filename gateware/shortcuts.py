@@ -33,10 +33,14 @@ class Counting:
     `settling` up to the period's last two counts, a calm tick changes an output only if the count equals one of
     `levels`, and leaves nothing behind that the next tick does not write again. One that is held in reset changes
     nothing.
+
+    From any count, the ticks that are left of the period and `margin` more lead to a state that repeats every period.
     """
 
     levels: str  # what the comparators see
     settling: int
+    waiting: int = 0  # the ticks after a reset that do not count
+    margin: int = 8
 
 
 _COASTING = {
@@ -50,7 +54,7 @@ _COASTING = {
 _COUNTING = {
     Family.DM631: Counting("active_q", 4),
     Family.SCT2508: Counting("levels", 1),
-    Family.TLC5947: Counting("levels", 6),
+    Family.TLC5947: Counting("levels", 6, waiting=4),
 }
 
 

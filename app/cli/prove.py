@@ -9,6 +9,7 @@ from pathlib import Path
 from ledchips.datasheet import SHEETS
 from ledchips.gateware.formal.controller import prove_controller
 from ledchips.gateware.formal.prover import Verdict, prove
+from ledchips.gateware.formal.shortcuts import prove_shortcuts
 from ledchips.gateware.formal.single_clock import prove_single_clock
 from ledchips.gateware.single_clock.rates import DEFAULT_DEPTH, check_depth
 from ledchips.support.files import check_directory
@@ -67,7 +68,7 @@ def _proofs(chips: list[str], args: argparse.Namespace) -> Iterator[list[Verdict
             yield prove_controller(controller, args.output)
     else:
         for chip in chips:
-            verdicts = [] if args.single_clock else prove(chip, args.output)
+            verdicts = [] if args.single_clock else [*prove(chip, args.output), prove_shortcuts(chip)]
             yield [*verdicts, prove_single_clock(chip, args.output, args.filter_depth)]
 
 

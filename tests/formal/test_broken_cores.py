@@ -9,9 +9,7 @@ from amaranth.hdl import Mux
 from ledchips.cli import main
 from ledchips.cli import prove as command
 from ledchips.datasheet import SHEETS, stp08dp05
-from ledchips.gateware import catalog
 from ledchips.gateware.catalog import find_core
-from ledchips.gateware.export.netlist import lower
 from ledchips.gateware.formal import prover, sby
 from ledchips.gateware.formal.properties import Specification, specification_of
 
@@ -22,29 +20,9 @@ def _no_time_limit(solver, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def _no_remembered_netlist():
-    """The exporter keeps netlists by the chip's name, and a broken one must reach no other test."""
-    lower.cache_clear()
-    yield
-    lower.cache_clear()
-
-
-@pytest.fixture(autouse=True)
 def _only_the_core(monkeypatch):
     """A broken core's single-clock form is broken in the same way, which there is no need to prove each time."""
     monkeypatch.setattr(command, "_proofs", lambda chips, args: (prover.prove(it, args.output) for it in chips))
-
-
-def break_core(monkeypatch, chip, fault):
-    """Let `fault(core, m)` add statements to the core; in Amaranth the last assignment wins."""
-
-    class Broken(find_core(chip)):
-        def elaborate(self, platform):
-            m = super().elaborate(platform)
-            fault(self, m)
-            return m
-
-    monkeypatch.setitem(catalog._cores, chip, Broken)
 
 
 def sdo_one_stage_early(core, m):
@@ -103,8 +81,8 @@ FAULTS = [
 
 
 @pytest.mark.parametrize(("chip", "fault", "names", "shallow"), FAULTS, ids=[row[1].__name__ for row in FAULTS])
-def test_a_fault_fails_its_property(chip, fault, names, shallow, monkeypatch, capsys, tmp_path):
-    break_core(monkeypatch, chip, fault)
+def test_a_fault_fails_its_property(chip, fault, names, shallow, break_core, capsys, tmp_path):
+    break_core(chip, fault)
     output = tmp_path / "new" / "wave forms"
 
     assert main(["prove", chip, "--json", "-o", str(output)]) == 1

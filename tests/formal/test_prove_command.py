@@ -39,7 +39,8 @@ def test_everything_is_proved_from_any_directory(chip, solver, tmp_path):
     assert {entry["chip"] for entry in properties} == set(chips)
     for name in PROMISED.keys() & chips:
         assert PROMISED[name] <= {entry["name"] for entry in properties if entry["chip"] == name}
-    assert [entry["chip"] for entry in properties if entry["name"] == "single-clock"] == chips
+    for name in ("shortcuts", "single-clock"):
+        assert [entry["chip"] for entry in properties if entry["name"] == name] == chips
     for entry in properties:
         assert entry["covers"]
         assert all(cover["reached"] for cover in entry["covers"])
