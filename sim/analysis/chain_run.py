@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ledchips.sim.controllers import CONTROLLERS
 from ledchips.sim.engine import Trace, Watch
 from ledchips.sim.traffic.layout import KEY, MODE, OBSERVED, PROBES
@@ -51,7 +49,7 @@ class ChainRun:
         self._late_data.feed(trace, self._timing.coincident)
         if self._readback:
             self._readback.feed(trace)
-        if np.bitwise_or.reduce(trace.probes ^ trace.probes[0]) & (KEY | MODE):
+        if len(trace.key_steps):
             self._note_keys(trace)
         return frames
 

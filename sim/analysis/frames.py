@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from ledchips.datasheet import Datasheet, Role
 from ledchips.datasheet.types import Framing
 from ledchips.sim.engine import Trace
-from ledchips.sim.traffic.layout import rise
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class Framer:
 
     def feed(self, trace: Trace) -> Frames:
         """The frames that end in this trace."""
-        ends = np.searchsorted(trace.clocks, trace.ends)  # each as a count of this trace's clocks
+        ends = trace.clocks_at_ends
         clocks = np.diff(ends, prepend=-self._clocks)
         shown = self._find_shown(trace, ends)
         in_whole_frames = int(ends[-1]) if len(ends) else None
@@ -63,9 +62,9 @@ class Framer:
 
     def _find_shown(self, trace: Trace, ends: NDArray[np.intp]) -> NDArray[np.int64]:
         """For each frame that ends here, the time of the last edge that wrote its latches."""
-        writes = np.flatnonzero(trace.code == rise(Role.STROBE))
+        writes = trace.strobes
         if self._framing == Framing.STROBE:
-            writes = np.sort(np.append(writes, trace.clocks[trace.pins_at_clocks & 1 << Role.STROBE != 0]))
+            writes = np.sort(np.append(writes, trace.open_clocks))
         elif self._framing == Framing.TOKEN:
             # Each chip latches its bytes as they come, so the frame is in with the last clock that some chip takes.
             numbers = np.arange(len(trace.clocks))
@@ -81,7 +80,7 @@ class Framer:
 
     def _take_readback(self, trace: Trace, in_whole_frames: int | None) -> NDArray[np.uint8]:
         """The serial output at the clocks of the frames that end here. That of an unfinished frame is kept."""
-        bits = (trace.probes.take(trace.clocks) >> Role.DATA.value & 1).astype(np.uint8)
+        bits = (trace.probes_at_clocks >> Role.DATA.value & 1).astype(np.uint8)
         taken = bits[:0]
         if in_whole_frames is not None:
             taken = np.concatenate([*self._bits, bits[:in_whole_frames]])

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ledchips.datasheet.gain import GAINS
 from ledchips.sim.traffic.layout import configuration_of
+from ledchips.support.arrays import distinct
 
 from .frames import Frames
 
@@ -32,7 +33,7 @@ class Gains:
         """`frames` with their `gain`. `signals` are the changes of the chips' words in the same stretch of time."""
         codes = np.tile(self._codes, (len(frames), 1))
         chips, written = signals["chip"], configuration_of(signals["word"])
-        for chip in np.unique(chips[written != self._codes[chips]]):
+        for chip in distinct(chips[written != self._codes[chips]]):
             own = chips == chip
             history = np.append(self._codes[chip], written[own])
             codes[:, chip] = history[np.searchsorted(signals["time"][own], frames.time, side="right")]

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ledchips.datasheet import Role
 from ledchips.sim.light import film
 from ledchips.sim.traffic.layout import Layout
+from ledchips.support.arrays import distinct
 
 from .result import Stretch
 
@@ -34,7 +35,7 @@ class Glance:
         self._shown = sorted([*self._shown, *shown[-2:].tolist()])[-2:]
         self._levels = [*self._levels, *stretch.frames.levels[-2:].copy()][-2:]
         times = self._changes(stretch)
-        times = np.unique(times[times >= self._shown[0]])[-2 * _SWITCHINGS - 2 :].tolist()
+        times = distinct(times[times >= self._shown[0]])[-2 * _SWITCHINGS - 2 :].tolist()
         self._others = [time for time in (*self._others, *times) if time not in self._shown][-2 * _SWITCHINGS :]
 
     def _changes(self, stretch: Stretch) -> NDArray[np.int64]:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ledchips.datasheet import Datasheet, Role
 from ledchips.sim.engine import Trace
+from ledchips.support.arrays import distinct
 from ledchips.support.units import format_time, to_ns
 
 from .rules.findings import Findings
@@ -20,7 +21,7 @@ class LateData:
         self._setup = replace(setup, mode=None, faults=())
         self._count = count
         self._window = 4 * count * setup.sheet.bits + 1024
-        self._bits = np.empty(0, np.uint8)
+        self._bits: NDArray[np.uint8] = np.empty(0, np.uint8)
         self._strobes = np.empty(0, np.intp)  # how many of `_bits` came before each
         self._begun = not setup.sheet.has_token  # no frame begins before the first token
         self._wanted = False
@@ -34,19 +35,18 @@ class LateData:
         if not self._begun:
             self._begun = len(trace.ends) > 0
             coincident = coincident[coincident > trace.ends[0]] if self._begun else coincident[:0]
+        frames, clocks, closing = len(trace.ends), len(trace.clocks), None
+        if self._wanted or len(coincident):
+            after = 0 if self._wanted else int(np.searchsorted(trace.ends, coincident[0]))
+            self._wanted = True
+            if after < frames:
+                frames, clocks, closing = after, int(trace.clocks_at_ends[after]), trace.ends[after]
         bits = (trace.pins_at_clocks >> Role.DATA.value & 1).astype(np.uint8)
         bits[np.searchsorted(trace.clocks, coincident)] ^= 1
-        ends, closing = trace.ends, None
-        if self._wanted or len(coincident):
-            after = 0 if self._wanted else int(np.searchsorted(ends, coincident[0]))
-            self._wanted = True
-            if after < len(ends):
-                ends, closing = ends[:after], ends[after]
-                bits = bits[: np.searchsorted(trace.clocks, closing)]
-        strobes = np.concatenate([self._strobes, np.searchsorted(trace.clocks, ends) + len(self._bits)])
-        bits = np.concatenate([self._bits, bits])
+        strobes = np.concatenate([self._strobes, trace.clocks_at_ends[:frames] + len(self._bits)])
+        bits = np.concatenate([self._bits, bits[:clocks]])
         dropped = max(len(bits) - self._window, 0)
-        self._bits, self._strobes = bits[dropped:], np.unique(strobes[strobes >= dropped]) - dropped
+        self._bits, self._strobes = bits[dropped:], distinct(strobes[strobes >= dropped]) - dropped
         if closing is not None:
             self._simulate(int(trace.time[closing]))
 

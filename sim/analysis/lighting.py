@@ -15,6 +15,7 @@ from ledchips.sim.light.meter import Meter, Spans
 from ledchips.sim.light.rows import Rows
 from ledchips.sim.traffic.split import Traffic
 from ledchips.sim.traffic.wires import RowWires
+from ledchips.support.arrays import distinct
 from ledchips.support.errors import LedchipsError
 from ledchips.support.spool import Spool
 from ledchips.support.units import MAX_TIME, format_time
@@ -70,13 +71,13 @@ class Lighting:
         marks = [traffic.row_time, np.array([self._start, self._end, *(self._setup.glance or ())])]
         if self._kept and self._keeps_to_marks:
             changes = [changes.time for changes in traffic.chains if len(changes)]
-            slots = np.unique(np.concatenate([self._owed, *(film.slots(time, self._step) for time in changes)]))
+            slots = distinct(self._owed, *(film.slots(time, self._step) for time in changes))
             marks.append(slots)
             self._owed = slots[slots > traffic.end]
             self._busy.append(slots[slots <= traffic.end])
             if is_last:
                 marks.append(np.array([traffic.end - film.STILL]))
-        times = np.unique(np.concatenate(marks))
+        times = distinct(*marks)
         return times[(times > start) & (times <= traffic.end)]
 
     def feed(self, stretch: Stretch) -> None:
@@ -134,14 +135,14 @@ class Lighting:
     def _film_times(self, window: _Window, period: float | None, leds: int) -> NDArray[np.int64]:
         """The wait for the first frame is a still of its own. From there, stills are whole refreshes."""
         origin, end = max(window.start, self._ending.first_shown or 0), max(window.end, 1)
-        borders = np.unique(np.concatenate(self._busy))
+        borders = distinct(*self._busy)
         if period and not self._keeps_to_marks and end - origin >= period:
             step = film.whole(period, film.STILL, end - origin)
-            near = np.unique((borders[:, None] + np.arange(0, self._step, step) - origin) // step)
+            near = distinct((borders[:, None] + np.arange(0, self._step, step) - origin) // step)
             borders = origin + near[near >= 0] * step
             end = min(end, origin + film.whole(period, end - origin, end - origin))
             borders = borders[borders < end - period / 2]
-        return film.borders(np.union1d(borders, [origin]), window.start, end, leds)
+        return film.borders(distinct(borders, [origin]), window.start, end, leds)
 
     def _glance(self, window: _Window, period: float | None) -> _Window:
         """When the one picture is taken: over a window that was asked for, and otherwise as the traffic ends."""

@@ -59,8 +59,8 @@ class Readback:
         context = self._context
         latches = self._with_frames_of(trace)
         status, tested_row = self._follow_readouts(trace)
-        model = (trace.probes.take(trace.clocks) >> Role.DATA.value & 1).astype(np.uint8)
-        time, level = trace.time.take(trace.clocks[status.clock]), latches.levels[status.row, status.led]
+        model = (trace.probes_at_clocks >> Role.DATA.value & 1).astype(np.uint8)
+        time, level = trace.clock_times.take(status.clock), latches.levels[status.row, status.led]
         self._decode("model", time, status.led, level, model[status.clock])
 
         if OBSERVED in context.captured:
@@ -80,7 +80,7 @@ class Readback:
         context, kept = self._context, self._latches
         levels = np.concatenate([kept.levels, trace.levels.reshape(-1, kept.levels.shape[1])])
         steady = (levels[2:] == levels[1:-1]) & (levels[2:] % context.sheet.max_level == 0)
-        filled = np.searchsorted(trace.clocks, trace.ends) + self._clocks >= context.chain_bits
+        filled = trace.clocks_at_ends + self._clocks >= context.chain_bits
         if context.sheet.has_gain:  # its other strobes leave the output latch alone
             filled &= trace.probes.take(trace.ends) & (MODE | SWITCHING) == 0
         known = np.logical_or.accumulate(filled) | kept.known[-1]
@@ -89,7 +89,7 @@ class Readback:
     def _follow_readouts(self, trace: Trace) -> tuple[_StatusBits, int]:
         """The status bits in `trace`, and the row of latches that the read-out at its end tested."""
         bits, depth = self._context.chain_bits, self._context.sheet.depth
-        before, after = trace.probes.take(trace.clocks), trace.probes.take(trace.clocks + 1)
+        before, after = trace.probes_at_clocks, trace.probes[1:].take(trace.clocks)
 
         # The trace is cut into stretches at each clock that starts a read-out or spoils one. The first stretch goes
         # on from the trace before.
@@ -104,12 +104,13 @@ class Readback:
         last_of_chain = start + bits - 1 - self._clocks
         end = np.minimum(np.append(cuts, len(before)), last_of_chain + 1)
         length = np.where(start == _NO_READOUT, 0, np.maximum(end - first, 0))
-        stretch = np.repeat(np.arange(len(length)), length)
-        clock = np.arange(len(stretch)) + (first - (np.cumsum(length) - length))[stretch]
 
-        led, bit = np.divmod(last_of_chain[stretch] - clock, depth)
-        is_status = bit == 0  # a channel's status replaces its lowest bit
-        return _StatusBits(clock[is_status], led[is_status], row[stretch[is_status]]), int(row[-1])
+        # A channel's status replaces its lowest bit, so it is every `depth` clocks back from the chain's last.
+        first_led, wait = np.divmod(last_of_chain - first, depth)
+        count = (length - wait + depth - 1) // depth
+        stretch = np.repeat(np.arange(len(count)), count)
+        led = (first_led + np.cumsum(count) - count)[stretch] - np.arange(len(stretch))
+        return _StatusBits(last_of_chain[stretch] - led * depth, led, row[stretch]), int(row[-1])
 
     def _decode_last_bit(self, time: int, pins: int, probes: int) -> None:
         """A driver that reads after each clock has the last status bit in hand with no further clock to show it."""
@@ -137,7 +138,7 @@ class Readback:
 
     def _compare(self, trace: Trace, comparable: NDArray[np.bool_], differs: NDArray[np.bool_]) -> None:
         self._output_moved = self._output_moved or bool((trace.code | 1 == rise(OBSERVED)).any())
-        times = trace.time.take(trace.clocks[comparable & differs])
+        times = trace.clock_times[comparable & differs]
         self._compared += int(comparable.sum())
         self._differing += len(times)
         self._mismatches += times[: KEPT_TIMES - len(self._mismatches)].tolist()

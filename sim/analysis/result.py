@@ -1,7 +1,7 @@
 """What a run of a capture gives, apart from its frames, and who may watch it on the way."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,13 +9,15 @@ from numpy.typing import NDArray
 from ledchips.datasheet import Datasheet
 from ledchips.sim.engine import Trace
 from ledchips.sim.light.measured import Light, Rhythm
-from ledchips.sim.light.placement import Placement
 from ledchips.sim.light.rows import Rows
 from ledchips.support.faults import Fault
 
 from .frames import Frames
 from .gain import GainChange
 from .rules.findings import Finding, Findings
+
+if TYPE_CHECKING:
+    from ledchips.sim.light.placement import Placement
 
 
 class Event(NamedTuple):
@@ -52,7 +54,7 @@ class Result:
     gains: list[GainChange] = field(default_factory=list)
     rhythm: Rhythm = field(default_factory=Rhythm)
     light: Light | None = None  # if it was asked for
-    placement: Placement | None = None  # where the LEDs are, if there is light
+    placement: "Placement | None" = None  # where the LEDs are, if there is light
 
     @property
     def verdicts(self) -> list[Finding]:

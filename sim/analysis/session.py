@@ -4,14 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import accumulate
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ledchips.sim.engine import Trace, Watch
 from ledchips.sim.engine.backend import SIGNAL
-from ledchips.sim.light.panel import plain_panel
 from ledchips.sim.light.rows import Rows
 from ledchips.sim.traffic.changes import PinChanges
 from ledchips.sim.traffic.layout import WAIT
@@ -31,6 +30,9 @@ from .rules.light import LightRules
 from .setup import Setup
 from .unchecked import undecided, unseen_faults
 
+if TYPE_CHECKING:
+    from ledchips.sim.light.placement import Placement
+
 #: A stretch has so many changes of the rows at most, times the chips.
 _CHIP_ROW_CHANGES = 1 << 18
 
@@ -46,7 +48,7 @@ class Session:
         counts = [context.count for context in contexts]
         self.count = sum(counts)
         self.first_chips = list(accumulate(counts, initial=0))[:-1]
-        self.placement = (setup.panel or plain_panel(setup.sheet)).placement(counts) if setup.light else None
+        self.placement = _placement(setup, counts) if setup.light else None
         self.rows = Rows.steady(setup.wires.rows, 0, rows)
         measures = setup.light or setup.channel_ma is not None
         watch = Watch.WAVEFORM if waveform else Watch.TOTALS if measures else Watch.NOTHING
@@ -167,6 +169,12 @@ class Session:
             *(setup.sheet, self.count, end, self.frames, events, found, faults, notes, _comparison(endings)),
             *(mean_ma, gains, rhythm, light, self.placement),
         )
+
+
+def _placement(setup: Setup, counts: Sequence[int]) -> "Placement":
+    from ledchips.sim.light.panel import plain_panel  # slow to import, and only the light needs it
+
+    return (setup.panel or plain_panel(setup.sheet)).placement(counts)
 
 
 def _comparison(endings: Sequence[Ending]) -> dict[str, Any]:

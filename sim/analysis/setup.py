@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from ledchips.datasheet import SUPPLIES, Datasheet, Role, check_chain
 from ledchips.sim.controllers import CONTROLLERS, Controller
 from ledchips.sim.controllers.base import DEFAULT_CLOCK_HZ
-from ledchips.sim.engine import Engine, Plan, Watch
-from ledchips.sim.light.panel import Panel
+from ledchips.sim.engine import Engine, Plan, Watch, engine_name
 from ledchips.sim.traffic.changes import PinChanges
 from ledchips.sim.traffic.layout import Layout, fault_pin, rise
 from ledchips.sim.traffic.wires import ChainWires, Wires
@@ -15,6 +15,9 @@ from ledchips.support import arguments
 from ledchips.support.errors import LedchipsError
 from ledchips.support.faults import Fault
 from ledchips.support.units import SECOND, format_frequency
+
+if TYPE_CHECKING:
+    from ledchips.sim.light.panel import Panel
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Setup:
     channel_ma: float | None = None  # asks for the mean current
     engine: str | None = None
     muted_rules: frozenset[str] = frozenset()
-    panel: Panel | None = None  # its chains take the place of `count`
+    panel: "Panel | None" = None  # its chains take the place of `count`
     light: bool = False  # asks for each LED's duty
     pictures: bool = False  # and with that, for stills that are whole refreshes
     window: tuple[int, int | None] = (0, None)  # of the light and the mean current
@@ -78,7 +81,7 @@ class Setup:
 
     def for_page(self) -> "Setup":
         """The same with pictures, unless they were not asked for and would take long: a PWM in the Python engine."""
-        if self.light or not self.sheet.pwm or Engine(Plan(self.sheet, 1, 0), self.engine).name == "compiled":
+        if self.light or not self.sheet.pwm or engine_name(self.sheet, self.engine) == "compiled":
             return replace(self, light=True, pictures=True)
         return self
 

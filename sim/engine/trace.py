@@ -1,4 +1,4 @@
-"""What the gateware did during a chunk of pin changes."""
+"""What the gateware did during a chunk of pin changes, and the views of it that several rules share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledchips.datasheet import Role
-from ledchips.sim.traffic.layout import rise
+from ledchips.sim.traffic.layout import KEY, MODE, WAIT, rise
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,69 @@ class Trace:
         )
 
     @cached_property
+    def short_code(self) -> NDArray[np.uint8]:
+        """`code` in bytes, which are quicker to search. Whatever changes no pin of a state is a WAIT."""
+        return (self.code if self.code.max(initial=0) <= WAIT else np.minimum(self.code, WAIT)).astype(np.uint8)
+
+    @cached_property
+    def clock_edges(self) -> NDArray[np.intp]:
+        """The steps at which the clock changes. Its rises and falls take turns."""
+        return np.flatnonzero(self.short_code | 1 == rise(Role.CLOCK))
+
+    @cached_property
+    def clock_edge_times(self) -> NDArray[np.int64]:
+        return self.time.take(self.clock_edges)
+
+    def clock_going(self, level: int) -> slice:
+        """Which of `clock_edges` go to this level."""
+        return slice(int(self.pins[0] >> Role.CLOCK & 1 == level), None, 2)
+
+    @cached_property
     def clocks(self) -> NDArray[np.intp]:
         """The steps that are rising clocks."""
-        return np.flatnonzero(self.code == rise(Role.CLOCK))
+        return self.clock_edges[self.clock_going(1)].copy()
+
+    @cached_property
+    def clock_times(self) -> NDArray[np.int64]:
+        return self.clock_edge_times[self.clock_going(1)].copy()
 
     @cached_property
     def pins_at_clocks(self) -> NDArray[np.uint8]:
         return self.pins.take(self.clocks)
+
+    @cached_property
+    def probes_at_clocks(self) -> NDArray[np.uint16]:
+        return self.probes.take(self.clocks)
+
+    @cached_property
+    def strobes(self) -> NDArray[np.intp]:
+        """The steps at which the strobe rises."""
+        return np.flatnonzero(self.short_code == rise(Role.STROBE))
+
+    @cached_property
+    def enable_edges(self) -> NDArray[np.intp]:
+        """The steps at which the enable changes."""
+        return np.flatnonzero(self.short_code | 1 == rise(Role.ENABLE))
+
+    @cached_property
+    def key_steps(self) -> NDArray[np.intp]:
+        """The steps that change the `key` or the `mode` probe."""
+        changed = self.probes[:-1] ^ self.probes[1:]
+        if not np.bitwise_or.reduce(changed) & (KEY | MODE):
+            return self.ends[:0]
+        return np.flatnonzero(changed & (KEY | MODE) != 0)
+
+    @cached_property
+    def clocks_at_ends(self) -> NDArray[np.intp]:
+        """How many of `clocks` come before each of `ends`."""
+        return np.searchsorted(self.clocks, self.ends)
+
+    @cached_property
+    def clocks_at_strobes(self) -> NDArray[np.intp]:
+        """How many of `clocks` come before each of `strobes`."""
+        return np.searchsorted(self.clocks, self.strobes)
+
+    @cached_property
+    def open_clocks(self) -> NDArray[np.intp]:
+        """Those of `clocks` that find the strobe high."""
+        return self.clocks[self.pins_at_clocks & 1 << Role.STROBE.value != 0]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ledchips.support.arrays import distinct
 from ledchips.support.units import MS, SECOND
 
 from .measured import Light
@@ -40,7 +41,7 @@ def slots(times: NDArray[np.int64], step: int) -> NDArray[np.int64]:
     """
     busy = times // step
     busy = busy[np.diff(busy, prepend=-1) != 0]
-    return np.unique(busy[:, None] + np.arange(3)) * step
+    return distinct(busy[:, None] + np.arange(3)) * step
 
 
 def borders(candidates: NDArray[np.int64], start: int, end: int, leds: int) -> NDArray[np.int64]:

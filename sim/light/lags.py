@@ -1,5 +1,6 @@
 """Tries whether events come again a fixed number of events later, and how long that takes."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -80,9 +81,13 @@ def best_lag(lags: list[Lag], least_score: float = 0, slack: float = 0.03) -> La
     return next((lag for lag in nearly if best and best.events % lag.events == 0), best)
 
 
-def usual_span(spans: Ints, weight: Ints, within: float = 1.3) -> float:
+def usual_span(spans: Ints, weight: Ints | None = None, within: float = 1.3) -> float:
     """The mean of those near the median, which averages jitter away. It leans low, since up to half may stall."""
-    order = np.argsort(spans)
-    total = np.cumsum(weight[order])
-    median = spans[order[np.searchsorted(total, 0.4 * total[-1])]]
-    return float(spans[(spans <= median * within) & (spans * within >= median)].mean())
+    if weight is None:
+        rank = math.ceil(0.4 * len(spans)) - 1
+        median = np.partition(spans, rank)[rank]
+    else:
+        order = np.argsort(spans)
+        total = np.cumsum(weight[order])
+        median = spans[order[np.searchsorted(total, 0.4 * total[-1])]]
+    return float(spans.compress((spans <= median * within) & (spans * within >= median)).mean())

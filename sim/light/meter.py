@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledchips.sim.traffic.layout import LED_SHIFT, configuration_of
+from ledchips.support.arrays import distinct
 
 #: A time in which one chip's word is constant, and has some `led` pin on.
 SPAN = np.dtype([("start", np.int64), ("end", np.int64), ("chip", np.int64), ("word", np.int64)])
@@ -55,7 +56,7 @@ class Meter:
         if not len(spans):
             return
         first, stop = np.searchsorted(self._times, [row_time[0], spans["end"].max()])
-        cuts = np.append(np.union1d(row_time, self._times[first:stop]), np.iinfo(np.int64).max)
+        cuts = np.append(distinct(row_time, self._times[first:stop]), np.iinfo(np.int64).max)
         intervals = np.searchsorted(self._times, cuts[:-1], side="right") - 1
         counted = (intervals >= 0) & (intervals < len(self.lit))
         powered = powered[np.searchsorted(row_time, cuts[:-1], side="right") - 1] & counted[:, None]

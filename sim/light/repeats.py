@@ -4,12 +4,14 @@ Patterns are sought by counting events, not by time, so that jitter and stalls d
 usual time that so many events take.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from ledchips.support.arrays import distinct, usual_range
 from ledchips.support.units import MS
 
 from .lags import Ints, Lag, Mask, best_lag, durations, recurrences, try_lags, usual_span
@@ -53,7 +55,7 @@ def pattern_of_frames(frames: Events) -> Lag | None:
     resent = float(np.mean(symbol[1:] == symbol[:-1]))
     if resent >= 0.5:
         steps = np.diff(time)
-        usual = usual_span(steps, np.ones_like(steps))
+        usual = usual_span(steps)
         is_regular = np.mean((steps < 2 * usual) & (2 * steps > usual)) >= 0.5
         return planes or (Lag(1, resent, usual) if is_regular else None)
     slow = best_lag(lags, 0.75)
@@ -66,7 +68,7 @@ def pattern_of_rows(changes: Events) -> Lag | None:
         return None
     scan = best_lag(_symbol_lags(visits), 0.75)
     # Rows that were seen less than twice in this order may be two scans, of which one left a row out.
-    if scan and (2 * scan.events <= len(visits.time) or scan.events <= len(np.unique(visits.symbol))):
+    if scan and (2 * scan.events <= len(visits.time) or scan.events <= len(distinct(visits.symbol))):
         return pattern_of_planes(visits, scan.events) or scan
     # The order changes from scan to scan, or the capture holds little more than one.
     first, second = recurrences(visits.symbol)
@@ -87,7 +89,7 @@ def pattern_of_planes(events: Events, scan: int | None = None) -> Lag | None:
             if len(size) <= stride:
                 continue
             # A coarse timer makes rows unequal, but not whole scans.
-            shortest, longest = np.percentile(counter[stride:] - counter[:-stride], [10, 90])
+            shortest, longest = usual_range(counter[stride:] - counter[:-stride])
             lag = _size_lag(events.time, size, stride) if stride == 1 or longest > 1.5 * shortest else None
             if lag and (scan or stride == 1 or lag.period < LONGEST_MODULATION):
                 return lag
@@ -149,16 +151,21 @@ def _pattern_of_pwm(frames: Events) -> Lag | None:
     on = _changing_leds(frames)
     best = None
     for edges in (on[:, 1:] > on[:, :-1], on[:, 1:] < on[:, :-1]):
-        led, frame = np.nonzero(edges)
-        again = led[1:] == led[:-1]
-        spans = np.diff(frames.time[frame + 1])[again]
-        if len(spans) >= 3 and len(np.unique(frame)) > 2:
-            usual = usual_span(spans, np.ones_like(spans), within=1.05)
-            share = float(np.mean(abs(spans - usual) < 0.05 * usual))
-            steps = int(np.median(np.diff(frame)[again]))  # with two, it is the lowest bit of a counter
-            if share > (best.score + 0.02 if best else 0.7) and usual < LONGEST_MODULATION and steps > 2:
-                best = Lag(steps, share, usual)
+        frames_of_leds = [np.flatnonzero(own) for own in edges]
+        spans = _steps(frames.time[1:].take(own) for own in frames_of_leds)
+        if len(spans) >= 3 and np.count_nonzero(edges.any(axis=0)) > 2:
+            usual = usual_span(spans, within=1.05)
+            share = np.count_nonzero(abs(spans - usual) < 0.05 * usual) / len(spans)
+            if share > (best.score + 0.02 if best else 0.7) and usual < LONGEST_MODULATION:
+                steps = int(np.median(_steps(frames_of_leds)))
+                if steps > 2:  # with two, it is the lowest bit of a counter
+                    best = Lag(steps, share, usual)
     return best
+
+
+def _steps(series: Iterable[Ints]) -> Ints:
+    """The steps within each of these series."""
+    return np.concatenate([np.empty(0, np.int64), *(values[1:] - values[:-1] for values in series)])
 
 
 def _pattern_of_digits(frames: Events) -> Lag | None:
@@ -167,17 +174,20 @@ def _pattern_of_digits(frames: Events) -> Lag | None:
     for on in _changing_leds(frames):
         rises = np.flatnonzero(on[1:] > on[:-1]) + 1
         steps = np.diff(rises)
-        if len(steps) >= 4 and np.mean(steps == (step := int(np.median(steps)))) > 0.9:
+        if len(steps) >= 4 and (counts := np.bincount(steps)).max() / len(steps) > 0.9:
+            step = int(counts.argmax())
             turns.setdefault(step, {})[int(rises[0]) % step] = np.diff(frames.time[rises])
     step = max(turns, key=lambda step: len(turns[step]), default=0)
     if not step or len(turns[step]) < 2:
         return None
     spans = np.concatenate(list(turns[step].values()))
-    period = usual_span(spans, np.ones_like(spans))
+    period = usual_span(spans)
     return Lag(step, 0, period) if period < LONGEST_MODULATION else None
 
 
-def _changing_leds(frames: Events) -> NDArray[np.uint8]:
+def _changing_leds(frames: Events) -> Mask:
     """Some LEDs from each end of the chain, as [LED, frame]."""
-    changing = np.flatnonzero(np.bitwise_or.reduce(frames.detail ^ frames.detail[0]))
-    return np.unpackbits(frames.detail[:, np.union1d(changing[:2], changing[-2:])], axis=1).T
+    packed = np.ascontiguousarray(frames.detail.T)
+    changing = np.flatnonzero((packed != packed[:, :1]).any(axis=1))
+    bits = np.array([128, 64, 32, 16, 8, 4, 2, 1], np.uint8)[:, None]
+    return np.not_equal(packed[distinct(changing[:2], changing[-2:]), None] & bits, 0).reshape(-1, len(frames.time))

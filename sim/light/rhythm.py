@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from random import Random
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,8 @@ def symbols(rows: NDArray[Any]) -> Ints:
 
 @cache
 def _multipliers(count: int) -> Ints:
-    return np.random.default_rng(0).integers(1 << 62, size=count) * 2 + 1
+    """Odd numbers without any pattern, and the same in every run."""
+    return np.frombuffer(Random(0).randbytes(8 * count), np.int64) | 1
 
 
 class _Poll:

@@ -23,7 +23,7 @@ class Rows:
 
     def then(self, start: int, time: NDArray[np.int64], state: NDArray[np.uint64]) -> "Rows":
         """The next stretch, which begins at `start` and has these changes."""
-        return Rows(self.wires, np.insert(time, 0, start), np.concatenate([self.state[-1:], state]))
+        return Rows(self.wires, np.concatenate([[start], time]), np.concatenate([self.state[-1:], state]))
 
     @cached_property
     def powered(self) -> NDArray[np.bool_]:

@@ -77,20 +77,19 @@ class NoStrobe:
         self._gaps = (MAX_TIME, 0)  # the shortest and the longest between clocks, until the first strobe
 
     def feed(self, trace: Trace, frames: Frames) -> None:
-        resets = trace.code | 1 == rise(Role.STROBE)
-        self._strobed = self._strobed or bool((trace.code == rise(Role.STROBE)).any())
+        self._strobed = self._strobed or len(trace.strobes) > 0
         self._high = bool(trace.pins[-1] >> Role.STROBE & 1)
         self._longest_frame = int(frames.clocks.max(initial=self._longest_frame))
+        resets = trace.short_code | 1 == rise(Role.STROBE)
         if self._context.sheet.detect_ns and self._context.sheet.modes:
             resets |= trace.probes[:-1] & MODE != 0
-        if resets.any():
-            last = len(resets) - 1 - resets[::-1].argmax()
+        if (last := resets.tobytes().rfind(1)) >= 0:
             self._before = self._clocks + int(np.searchsorted(trace.clocks, last, side="right"))
         if 0 <= (filling := self._before + self._context.chain_bits - 1 - self._clocks) < len(trace.clocks):
             self._filled = int(trace.time[trace.clocks[filling]])
         self._clocks += len(trace.clocks)
         if len(trace.clocks) and not self._strobed:
-            times = trace.time.take(trace.clocks)
+            times = trace.clock_times
             gaps = np.diff(times if self._last_clock < 0 else np.append(self._last_clock, times))
             self._gaps = int(gaps.min(initial=self._gaps[0])), int(gaps.max(initial=self._gaps[1]))
             self._last_clock = int(times[-1])
@@ -169,7 +168,7 @@ class NeverLit:
         if trace:
             pins = trace.pins
             if not self._watching:
-                strobed = np.flatnonzero(trace.code == rise(Role.STROBE))
+                strobed = trace.strobes
                 pins, self._watching = pins[strobed[0] + 1 if len(strobed) else len(pins) :], len(strobed) > 0
             self._possible = not self._context.lit(pins).any()
         self._levels.feed(frames)

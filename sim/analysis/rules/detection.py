@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ledchips.datasheet import Role, stp08dp05
 from ledchips.sim.engine import Trace
-from ledchips.sim.traffic.layout import MODE, fall, rise
+from ledchips.sim.traffic.layout import KEY, KEY_BEGUN, LOADED, MODE, SWITCHING, fall, rise
 from ledchips.support.units import MAX_TIME, NS, format_time
 from ledchips.support.words import counted
 
@@ -54,6 +54,9 @@ class DetectionRules(KeyedRules):
         """A clock has found OE/ high after `low`. The `probes` are those before it."""
         raise NotImplementedError
 
+    def are_plain(self, pins: NDArray[np.uint8], probes: NDArray[np.uint16]) -> NDArray[np.bool_]:
+        return np.equal(probes & (MODE | KEY | KEY_BEGUN | SWITCHING | LOADED), 0)
+
     def take_levels(self, moment: Moment) -> None:
         """A real latch holds what the model's does only once the capture has filled the chain."""
         known = self.context.from_power_on or moment.clocks >= self.context.chain_bits
@@ -63,7 +66,7 @@ class DetectionRules(KeyedRules):
         """In detection mode: each edge of OE/, and the first clock after it, which may be in the next trace."""
         if not np.bitwise_or.reduce(trace.probes) & self.WATCHED:
             return trace.ends[:0]
-        edges = np.flatnonzero((trace.code | 1 == rise(Role.ENABLE)) & (trace.probes[1:] & self.WATCHED != 0))
+        edges = trace.enable_edges[trace.probes.take(trace.enable_edges + 1) & self.WATCHED != 0]
         following = np.append(np.searchsorted(trace.clocks, edges), 0)
         return np.concatenate([edges, trace.clocks[following[following < len(trace.clocks)]]])
 

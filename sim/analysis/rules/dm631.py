@@ -43,8 +43,14 @@ class DM631Rules(KeyedRules):
 
     def feed(self, trace: Trace, frames: Frames) -> None:
         super().feed(trace, frames)
-        if not self._gck_ran:
+        if not self._gck_ran and np.bitwise_or.reduce(trace.probes) & MODE:
             self._gck_ran = bool((trace.probes[1:][trace.code == rise(self._gck)] & MODE).any())
+
+    def are_plain(self, pins: NDArray[np.uint8], probes: NDArray[np.uint16]) -> NDArray[np.bool_]:
+        return np.equal(pins & 1 << Role.CLOCK | probes & (KEY if self._lit_at else KEY | MODE), 0)
+
+    def begin_frame(self, clocks: int) -> None:
+        self._frame_start = clocks
 
     def step(self, moment: Moment) -> None:
         if moment.key:
@@ -70,7 +76,7 @@ class DM631Rules(KeyedRules):
             self._opens_in_key = False
         if not probes & KEY:
             self.suspect_frame(clocks, time, clocks - self._frame_start)
-        self._frame_start = clocks
+        self.begin_frame(clocks)
         if not self._lit_at and probes & MODE and levels.any():
             self.defer(clocks, "no-pwm-clock", lambda: self._lit_at.append(time))
 

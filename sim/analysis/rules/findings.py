@@ -105,6 +105,23 @@ class Findings:
         if kind not in finding.kinds or times[0] < finding.kinds[kind][0]:
             finding.kinds[kind] = (int(times[0]), explain())
 
+    def add_where(
+        self,
+        rule: str,
+        severity: Severity,
+        times: NDArray[np.int64],
+        where: NDArray[np.bool_],
+        explain: Callable[[], Explanation],
+        kind: str = "",
+    ) -> None:
+        """`add` for `times[where]`. Coarse samples put every edge in doubt, so those not kept are only counted."""
+        finding = self.get(rule, severity)
+        is_full = finding and len(finding.times) == KEPT_TIMES and kind in finding.kinds
+        if finding and is_full and len(times) and times[0] >= max(finding.times[-1], finding.kinds[kind][0]):
+            finding.count += int(np.count_nonzero(where))
+        else:
+            self.add(rule, severity, times[where], explain, kind)
+
     def get(self, rule: str, severity: Severity) -> Finding | None:
         return self._found.get((rule, severity))
 

@@ -5,11 +5,12 @@ from collections.abc import Callable, Container
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ledchips.datasheet import Role
 from ledchips.sim.engine import Trace
 from ledchips.sim.traffic.layout import KEY, KEY_SHIFT, MODE, fall, rise
+from ledchips.support.arrays import distinct
 
 from ..frames import Frames
 from .context import Context
@@ -49,6 +50,7 @@ class KeyedRules(ProtocolRules):
 
     KEY_CLOCKS: ClassVar[int] = 3
     _MOST_SUSPICIONS = 64  # no key makes as many
+    _LONGEST_KEY = 5  # in clocks
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -56,9 +58,21 @@ class KeyedRules(ProtocolRules):
         self.pins, self.probes = context.initial, 0  # after the latest trace
         self.clock_time = 0
         self._suspicions: deque[_Suspicion] = deque()
-        self._frames: list[tuple[int, int, int]] = []
+        self._frames: list[ArrayLike] = []  # tables of time, data clocks and spare clocks
 
     def step(self, moment: Moment) -> None:
+        raise NotImplementedError
+
+    def are_plain(self, pins: NDArray[np.uint8], probes: NDArray[np.uint16]) -> NDArray[np.bool_]:
+        """Whether an edge of the strobe, with these pins and probes after it, is no more than a frame's.
+
+        In a run of frames with such strobes and only data between, `step` sees the first and the last. Of the others it
+        would only have suspected the lengths, so `begin_frame` takes its place.
+        """
+        raise NotImplementedError
+
+    def begin_frame(self, clocks: int) -> None:
+        """A frame has ended at this count of clocks."""
         raise NotImplementedError
 
     def further_steps(self, trace: Trace) -> NDArray[np.intp]:
@@ -76,7 +90,7 @@ class KeyedRules(ProtocolRules):
             self.suspect(moment.clocks, moment.time, "clock-in-strobe", "warning", self.explain_open_clock)
 
     def suspect_frame(self, clocks: int, time: int, data: int, spare: int = 0) -> None:
-        self.defer(clocks, "frame-length", lambda: self._frames.append((time, data, spare)))
+        self.defer(clocks, "frame-length", lambda: self._frames.append([(time, data, spare)]))
 
     def defer(self, clocks: int, rule: str, confirm: Callable[[], object]) -> None:
         self._suspicions.append(_Suspicion(clocks, rule, confirm))
@@ -87,8 +101,21 @@ class KeyedRules(ProtocolRules):
 
     def feed(self, trace: Trace, frames: Frames) -> None:
         self.watch(trace)
-        for moment in self._moments(trace):
+        steps = self._steps(trace)
+        clocks = self.clocks + np.searchsorted(trace.clocks, steps, side="right")
+        passed = self._passed_ends(trace, steps, clocks)
+        lengths = clocks[passed] - clocks[passed - 2]
+        table = np.column_stack([trace.time[steps[passed]], lengths, np.zeros_like(lengths)])
+        seen = np.ones(len(steps), np.bool_)
+        seen[passed] = seen[passed - 1] = False
+        before = np.searchsorted(passed, np.flatnonzero(seen)).tolist()  # how many frames are passed before each
+        done = 0
+        for moment, due in zip(self._moments(trace, steps[seen], clocks[seen]), before, strict=True):
             self._confirm(moment.clocks - self.KEY_CLOCKS)
+            if due > done:
+                self._frames.append(table[done:due])
+                self.begin_frame(int(clocks[passed[due - 1]]))
+                done = due
             self.step(moment)
         self.clocks += len(trace.clocks)
         self.pins, self.probes = int(trace.pins[-1]), int(trace.probes[-1])
@@ -109,20 +136,27 @@ class KeyedRules(ProtocolRules):
 
     def _judge_frames(self) -> None:
         if self._frames:
-            self.judge_lengths(*np.array(self._frames).T)
+            self.judge_lengths(*np.concatenate(self._frames).T)
             self._frames = []
 
-    def _moments(self, trace: Trace) -> list[Moment]:
+    def _steps(self, trace: Trace) -> NDArray[np.intp]:
         """Strobe edges, clocks while the latch is open, keys, and the `further_steps`."""
-        code, before, after = trace.code, trace.probes[:-1], trace.probes[1:]
-        matters = (code | 1 == rise(Role.STROBE)) | ((before ^ after) & (KEY | MODE) != 0)
-        matters[trace.clocks[trace.pins_at_clocks & 1 << Role.STROBE != 0]] = True
-        matters[self.further_steps(trace)] = True
-        steps = np.flatnonzero(matters)
-        clocks = np.searchsorted(trace.clocks, steps, side="right")
+        return distinct(trace.strobes, trace.ends, trace.open_clocks, trace.key_steps, self.further_steps(trace))
+
+    def _passed_ends(self, trace: Trace, steps: NDArray[np.intp], clocks: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Which of `steps` end a plain frame between two others. Each is too long for a key to reach across it."""
+        code, probes = trace.code[steps], trace.probes[steps + 1]
+        plain = self.are_plain(trace.pins[steps + 1], probes) & ((trace.probes[steps] ^ probes) & (KEY | MODE) == 0)
+        rises = plain & (code == rise(Role.STROBE)) & (np.diff(clocks, prepend=self.clocks) > self._LONGEST_KEY)
+        pulses = rises[:-1] & plain[1:] & (code[1:] == fall(Role.STROBE))
+        return np.flatnonzero(pulses[:-4] & pulses[2:-2] & pulses[4:]) + 3
+
+    def _moments(self, trace: Trace, steps: NDArray[np.intp], clocks: NDArray[np.intp]) -> list[Moment]:
         clock_time = np.full(len(steps), self.clock_time)
-        clock_time[clocks > 0] = trace.time[trace.clocks[clocks[clocks > 0] - 1]]
-        columns = trace.time[steps], code[steps], clocks + self.clocks, clock_time, trace.pins[steps + 1]
-        rows = zip(*(column.tolist() for column in (*columns, before[steps], after[steps])), strict=True)
-        levels = iter(trace.levels)
+        clock_time[clocks > self.clocks] = trace.clock_times[clocks[clocks > self.clocks] - self.clocks - 1]
+        code = trace.code[steps]
+        probes = trace.probes[steps], trace.probes[steps + 1]
+        columns = trace.time[steps], code, clocks, clock_time, trace.pins[steps + 1], *probes
+        rows = zip(*(column.tolist() for column in columns), strict=True)
+        levels = iter(trace.levels[np.searchsorted(trace.ends, steps[code == fall(Role.STROBE)])])
         return [Moment._make((*row, next(levels) if row[1] == fall(Role.STROBE) else None)) for row in rows]

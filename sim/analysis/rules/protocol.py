@@ -46,7 +46,7 @@ class ProtocolRules:
         self.watch(trace)
         self.judge_lengths(frames.time, frames.clocks)
         if not self.context.sheet.has_token:
-            opened = trace.clocks[trace.pins_at_clocks & 1 << Role.STROBE != 0]
+            opened = trace.open_clocks
             time = trace.time.take(opened[self.context.lit(trace.pins.take(opened))])
             self.context.findings.add("clock-in-strobe", "warning", time, self.explain_open_clock)
 

@@ -41,8 +41,8 @@ class Scopes:
 
     def finish(self, trace: Trace) -> Iterator[tuple[Limit, Numbers, Numbers]]:
         """The times and lengths of the waiting spans that this trace has shown to be an entry key's."""
-        enters = (trace.probes.take(trace.clocks) & KEY_BEGUN != 0) & (trace.pins_at_clocks & 1 << Role.STROBE != 0)
-        second_clocks = self._count(trace, trace.clocks[enters]) - 2
+        enters = trace.probes.take(trace.open_clocks) & KEY_BEGUN != 0
+        second_clocks = self._count(trace, trace.open_clocks[enters]) - 2
         self._enabled_at = int(self._falls(trace)[1][-1])
         self._clocks += len(trace.clocks)
         for limit, rows in self._waiting.items():

@@ -4,7 +4,6 @@ import numpy as np
 
 from ledchips.datasheet import Role
 from ledchips.sim.engine import Trace
-from ledchips.sim.traffic.layout import rise
 from ledchips.support.units import MAX_TIME, NS, format_time
 
 from ..frames import Frames
@@ -34,7 +33,7 @@ class SCT2027Rules(ProtocolRules):
         self._check_enable(trace, frames)
 
     def _check_enable(self, trace: Trace, frames: Frames) -> None:
-        edges = np.flatnonzero(trace.code | 1 == rise(Role.ENABLE))
+        edges = trace.enable_edges
         inside = edges[trace.pins.take(edges) & 1 << Role.STROBE != 0]
         moved = np.zeros(len(frames) + 1, np.bool_)  # for each strobe that ends here, and the one after them
         moved[np.searchsorted(trace.ends, inside)] = True
@@ -46,7 +45,7 @@ class SCT2027Rules(ProtocolRules):
         sheet = self.context.sheet
         assert sheet.detect_ns
         least = round(sheet.detect_ns * NS)
-        rises = np.flatnonzero(trace.code == rise(Role.STROBE))
+        rises = trace.strobes
         rose = np.concatenate([[self._rose], trace.time.take(rises)])
         self._rose = int(rose[-1])
         width = frames.time - rose.take(np.searchsorted(rises, trace.ends))

@@ -123,9 +123,9 @@ class STP08DP05Rules(DetectionRules):
             elif data == self.context.chain_bits + 1 and not self._first_spare:
                 self._one_too_many, data = [time], data - 1
         self.suspect_frame(clocks, time, data, self._spare)
-        self._start_frame(clocks)
+        self.begin_frame(clocks)
 
-    def _start_frame(self, clocks: int) -> None:
+    def begin_frame(self, clocks: int) -> None:
         self._frame_start, self._first_key, self._after_entry = clocks, None, False
         self._not_data = self._spare = self._idle_keys = 0
 
@@ -137,7 +137,7 @@ class STP08DP05Rules(DetectionRules):
             self._after_entry = True
         elif was_detecting:
             self.acquit(moment.clocks - self.KEY_CLOCKS, _IN_A_KEY)
-            self._start_frame(moment.clocks)  # the key has shifted whatever came before it out of place
+            self.begin_frame(moment.clocks)  # the key has shifted whatever came before it out of place
         else:
             self._idle_keys += 1
             if not self._mode_known:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ledchips.datasheet import Role
 from ledchips.datasheet.types import Framing
 from ledchips.sim.engine import Trace
-from ledchips.sim.traffic.layout import rise
+from ledchips.support.arrays import distinct
 
 from .context import Context
 from .seams import BYTE, Seams
@@ -91,17 +91,17 @@ class Strobes:
         return int(self._seams[-1])
 
     def feed(self, trace: Trace) -> Reloads:
-        rises = np.flatnonzero(trace.code == rise(Role.STROBE))
+        rises = trace.strobes
         self._rows = self._rows.rows(slice(-KEPT_STROBES, None)).extended(len(rises))
         rows = self._rows.rows(slice(-len(rises) - 1, None))  # the one under way, and the new ones
-        self._mark(trace, rows, "rose", slice(1, None), rises)
+        self._mark(trace, rows, "rose", slice(1, None), rises, trace.clocks_at_strobes)
         if self._framing != Framing.TOKEN:
             first = int(not trace.pins[0] >> Role.STROBE & 1)  # rises and falls take turns
-            self._mark(trace, rows, "fell", slice(first, first + len(trace.ends)), trace.ends)
+            self._mark(trace, rows, "fell", slice(first, first + len(trace.ends)), trace.ends, trace.clocks_at_ends)
         self._note_seams(trace, rows.rows(slice(1, None)))
         reloads = Reloads(trace.time[:0], trace.time[:0])
         if self._context.sees_enable:
-            lightings = np.flatnonzero(trace.code == self._context.lighting)
+            lightings = trace.enable_edges[trace.code.take(trace.enable_edges) == self._context.lighting]
             self._note_light(trace, rows, rises, lightings)
             if self._framing == Framing.STROBE:
                 reloads = self._note_reloads(trace, rises, lightings)
@@ -114,12 +114,14 @@ class Strobes:
         """No strobe can follow any more, not even in the instant of the last change."""
         self._time = _NEVER
 
-    def _mark(self, trace: Trace, rows: _Table, event: str, which: Numbers | slice, steps: Numbers) -> None:
+    def _mark(
+        self, trace: Trace, rows: _Table, event: str, which: Numbers | slice, steps: Numbers, clocks: Numbers
+    ) -> None:
         rows[event][which] = trace.time.take(steps)
-        rows[f"{event}_clocks"][which] = self._clocks + np.searchsorted(trace.clocks, steps)
+        rows[f"{event}_clocks"][which] = self._clocks + clocks
 
     def _note_seams(self, trace: Trace, new_rows: _Table) -> None:
-        found = self._finder.feed(trace.time.take(trace.clocks))
+        found = self._finder.feed(trace.clock_times)
         seams = self._seams = np.concatenate([self._seams[-BYTE:], found])
         if seams[-1]:
             known = np.searchsorted(seams, new_rows["rose_clocks"] - BYTE, side="right")
@@ -134,7 +136,7 @@ class Strobes:
         following = np.append(lightings, end)[np.searchsorted(lightings, starts)]
         first = np.where(self._context.lit(trace.pins.take(starts + 1)), starts, following)
         news = np.flatnonzero((first < np.append(rises, end)) & (rows["lit"] == _NEVER))
-        self._mark(trace, rows, "lit", news, first[news])
+        self._mark(trace, rows, "lit", news, first[news], np.searchsorted(trace.clocks, first[news]))
 
     def _note_reloads(self, trace: Trace, rises: Numbers, lightings: Numbers) -> Reloads:
         """A load begins at a dark clock through the open latch, if the outputs came on since the clock before."""
@@ -142,7 +144,7 @@ class Strobes:
         self._lit_clocks = self._clocks + int(after_light[-1])
         after_light = after_light[(after_light >= 0) & (after_light < len(trace.clocks))]
         pins = trace.pins_at_clocks.take(after_light)
-        starts = np.unique(after_light[(pins & 1 << Role.STROBE != 0) & ~self._context.lit(pins)])
+        starts = distinct(after_light[(pins & 1 << Role.STROBE != 0) & ~self._context.lit(pins)])
         steps, clocks = trace.clocks.take(starts), self._clocks + starts
         row = len(self._rows) - len(rises) - 1 + np.searchsorted(rises, steps)
         frame_start = np.where(row > 0, self._rows["fell_clocks"][row - 1], 0)

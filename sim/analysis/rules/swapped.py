@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ledchips.datasheet import Role
 from ledchips.datasheet.types import Framing
 from ledchips.sim.traffic.layout import OBSERVED
+from ledchips.support.arrays import distinct
 from ledchips.support.words import counted
 
 from .context import Context
@@ -110,13 +111,13 @@ class _Reading:
         edges, changes = self.edges(pin), self.changes_per_clock(pin)
         frames, clock = np.count_nonzero(self.lengths), self.level(Role.CLOCK)
         turns = np.flatnonzero(np.diff(self.bits(pin))) + 1
-        if len(turns) < max(2.5 * frames, 6) or 2 * len(np.unique(self.frame_of_clock[turns])) <= frames:
+        if len(turns) < max(2.5 * frames, 6) or 2 * len(distinct(self.frame_of_clock[turns])) <= frames:
             return False
         if np.mean(clock[edges] & clock[edges - 1]) > 0.02 or np.mean(changes > 2) > 0.002:
             return False
         inside = np.diff(self.frame_of_clock[turns - 1]) == 0
         runs, levels = np.diff(turns)[inside], self.bits(pin)[turns[:-1]][inside]
-        return any(len(np.unique(runs[levels == level])) > 1 for level in (0, 1))
+        return any(len(distinct(runs[levels == level])) > 1 for level in (0, 1))
 
 
 def _frames_needed(wired: _Reading, other: _Reading, pair: tuple[int, int]) -> int | None:

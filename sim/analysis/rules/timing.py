@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledchips.datasheet import Role
-from ledchips.datasheet.limits import CLOCK_RISE, excusing_rate, ties
+from ledchips.datasheet.limits import CLOCK_FALL, CLOCK_RISE, excusing_rate, ties
 from ledchips.datasheet.types import Edge, Limit, Scope
 from ledchips.sim.engine import Trace
+from ledchips.sim.traffic.layout import WAIT
 from ledchips.support.units import MAX_TIME, NS, SECOND, format_frequency, format_time
 
 from .context import Context
@@ -18,10 +19,12 @@ from .findings import Explanation, Severity
 from .scopes import Scopes
 
 Times = NDArray[np.int64]
-Codes = NDArray[np.int32]
+Codes = NDArray[np.uint8]
+Flags = NDArray[np.bool_]
 
 _LONG_AGO = -MAX_TIME
-_NO_EDGE = -1
+#: With so many clocks to each other edge, it is quicker to pick out that edge's neighbours than to take all clocks.
+_RARE = 12
 
 _EFFECTS = {
     Role.CLOCK: "the model takes every clock, but a real chip may miss one and shift the rest of the frame",
@@ -43,7 +46,7 @@ class TimingRules:
             if not limit.start.output:
                 self._groups[limit.start.ways | limit.end.ways].append(limit.for_chain(context.count))
         # For each group, the times of its latest two edges and the code of the latest.
-        self._latest = {edges: (np.array([2 * _LONG_AGO, _LONG_AGO]), _NO_EDGE) for edges in self._groups}
+        self._latest = {edges: ([2 * _LONG_AGO, _LONG_AGO], WAIT) for edges in self._groups}
         self._high_since: dict[tuple[Limit, int], int] = {}  # by chip, the outputs that are high
         self._scopes = Scopes() if any(limit.scope != Scope.ALWAYS for limit in context.sheet.limits) else None
         #: The steps of the latest trace that are rising clocks with a change of data in the same instant.
@@ -52,9 +55,9 @@ class TimingRules:
     def feed(self, trace: Trace) -> None:
         self.coincident = self.coincident[:0]
         for edges in self._groups:
-            steps = trace.clocks if edges == {CLOCK_RISE} else np.flatnonzero(self._among(trace.code, edges))
+            steps, time = self._find(trace, edges)
             if len(steps):
-                self._check_group(trace, edges, steps)
+                self._check_group(trace, edges, steps, time)
         for limit in self._of_outputs:
             self._check_output_pulses(trace, limit)
         if self._scopes:
@@ -68,38 +71,63 @@ class TimingRules:
         assert edge.level is not None
         return 2 * self._context.layout.number(edge.pin) + edge.level
 
-    def _among(self, codes: Codes, edges: Iterable[Edge]) -> NDArray[np.bool_]:
+    def _among(self, codes: Codes, edges: Iterable[Edge]) -> Flags:
         return reduce(np.logical_or, (codes == self._code(edge) for edge in edges))
 
-    def _check_group(self, trace: Trace, edges: frozenset[Edge], steps: NDArray[np.intp]) -> None:
-        context, limits = self._context, self._groups[edges]
-        earlier_times, earlier_code = self._latest[edges]
-        times = np.concatenate([earlier_times, trace.time.take(steps)])
-        self._latest[edges] = times[-2:].copy(), int(trace.code[steps[-1]])
+    def _find(self, trace: Trace, edges: frozenset[Edge]) -> tuple[NDArray[np.intp], Times]:
+        """The steps of these edges, and their times."""
+        if edges == {CLOCK_RISE}:
+            return trace.clocks, trace.clock_times
+        if edges == {CLOCK_RISE, CLOCK_FALL}:
+            return trace.clock_edges, trace.clock_edge_times
+        others = edges - {CLOCK_RISE, CLOCK_FALL} or edges
+        chosen = self._among(trace.short_code, others)
+        if len(edges - others) == 1 and _RARE * (np.count_nonzero(chosen) + 1) < len(trace.clocks):
+            # No limit of this group lies between two clocks, so only those beside another edge can matter.
+            clocks = trace.clocks if CLOCK_RISE in edges else trace.clock_edges[trace.clock_going(0)].copy()
+            after = np.searchsorted(clocks, np.flatnonzero(chosen))
+            chosen[clocks.take(np.concatenate([[0, len(clocks)], after - 1, after]), mode="clip")] = True
+        elif edges != others:
+            chosen |= self._among(trace.short_code, edges - others)
+        steps = np.flatnonzero(chosen)
+        return steps, trace.time.take(steps)
 
-        # Each row is a pair of neighbouring edges.
-        time, gap = times[2:], times[2:] - times[1:-1]
-        shortest = int(gap.min())
-        limits = [limit for limit in limits if context.may_fail(shortest, self._ps(limit))]
-        if not limits:
-            return
-        second = trace.code.take(steps)
-        first = np.insert(second[:-1], 0, earlier_code)
-        for limit in limits:
-            applies = self._among(first, limit.start.ways) & self._among(second, limit.end.ways)
-            if not shortest:
-                for end, start in ties(context.sheet, limit):
-                    applies |= (gap == 0) & (first == self._code(end)) & (second == self._code(start))
-                if (limit.rule, limit.pin) == ("setup", Role.DATA):
-                    self._report_coincidence(limit, trace, steps[applies & (gap == 0)])
-                    applies &= gap != 0
-            rows = np.flatnonzero(applies & context.may_fail(gap, self._ps(limit)))
+    def _check_group(self, trace: Trace, edges: frozenset[Edge], steps: NDArray[np.intp], time: Times) -> None:
+        context, (earlier_times, earlier_code) = self._context, self._latest[edges]
+        self._latest[edges] = [*earlier_times, *time[-2:].tolist()][-2:], int(trace.code[steps[-1]])
+
+        # Each row is an edge and its neighbour before it.
+        gap = np.empty_like(time)
+        gap[0] = time[0] - earlier_times[1]
+        np.subtract(time[1:], time[:-1], out=gap[1:])
+        shortest, codes = int(gap.min()), None
+        for limit in self._groups[edges]:
+            if not context.may_fail(shortest, self._ps(limit)):
+                continue
+            doubtful = context.may_fail(gap, self._ps(limit))
+            if limit.start != limit.end:
+                if codes is None:
+                    codes = np.concatenate([np.array([earlier_code], np.uint8), trace.short_code.take(steps)])
+                doubtful &= self._between(limit, codes, None if shortest else gap == 0)
+            if not shortest and (limit.rule, limit.pin) == ("setup", Role.DATA):
+                self._report_coincidence(limit, trace, steps[doubtful & (gap == 0)])
+                doubtful &= gap != 0
             if self._scopes and limit.scope != Scope.ALWAYS:
-                rows = rows[self._scopes.holds(limit, trace, steps.take(rows), gap.take(rows))]
+                rows = np.flatnonzero(doubtful)
+                doubtful[rows] = self._scopes.holds(limit, trace, steps.take(rows), gap.take(rows))
             excused = None
-            if rate := excusing_rate(context.sheet, limit):
-                excused = ~context.fails(time.take(rows) - times.take(rows), self._ps(rate))
-            self._judge(limit, time.take(rows), gap.take(rows), excused)
+            if (rate := excusing_rate(context.sheet, limit)) and context.fails(shortest, self._ps(limit)):
+                excused = ~context.fails(time - np.append(earlier_times, time)[:-2], self._ps(rate))
+            self._report(limit, time, gap, shortest, doubtful, excused)
+
+    def _between(self, limit: Limit, codes: Codes, together: Flags | None) -> Flags:
+        """Which neighbours among `codes` the limit lies between. `together` marks any that share an instant."""
+        first, second = codes[:-1], codes[1:]
+        applies = self._among(first, limit.start.ways) & self._among(second, limit.end.ways)
+        if together is not None:
+            for end, start in ties(self._context.sheet, limit):
+                applies |= together & (first == self._code(end)) & (second == self._code(start))
+        return applies
 
     def _check_output_pulses(self, trace: Trace, limit: Limit) -> None:
         """Such a pulse is high, and every chip of the chain makes its own."""
@@ -115,24 +143,28 @@ class TimingRules:
         if pulses:
             self._judge(limit, *np.array(sorted(pulses)).T)
 
-    def _judge(self, limit: Limit, time: Times, measured: Times, excused: NDArray[np.bool_] | None = None) -> None:
-        context = self._context
-        doubtful = context.may_fail(measured, self._ps(limit))
+    def _judge(self, limit: Limit, time: Times, measured: Times) -> None:
+        self._report(limit, time, measured, 0, self._context.may_fail(measured, self._ps(limit)))
+
+    def _report(
+        self, limit: Limit, time: Times, measured: Times, shortest: int, doubtful: Flags, excused: Flags | None = None
+    ) -> None:
+        """The `doubtful` rows may be under the limit. None is under `shortest`."""
         if not doubtful.any():
             return
-        failed = context.fails(measured, self._ps(limit))
-        if excused is None:
-            excused = np.zeros_like(failed)
-        verdicts: list[tuple[Severity, NDArray[np.bool_], bool]] = [
-            (limit.severity, failed & ~excused, False),
-            ("warning", failed & excused, True),
-            ("note", doubtful & ~failed, False),
-        ]
+        verdicts: list[tuple[Severity, Flags, bool]] = [("note", doubtful, False)]
+        if self._context.fails(shortest, self._ps(limit)):
+            failed = doubtful & self._context.fails(measured, self._ps(limit))
+            excused = np.zeros_like(failed) if excused is None else failed & excused
+            verdicts = [
+                (limit.severity, failed ^ excused, False),
+                ("warning", excused, True),
+                ("note", doubtful ^ failed, False),
+            ]
         for severity, rows, meets_rate in verdicts:
-            if rows.any():
-                explain = partial(self._explain, limit, severity, int(measured[rows.argmax()]), meets_rate)
-                times = time if rows.all() else time[rows]  # coarse samples put every edge in doubt, so spare the copy
-                context.findings.add(limit.rule, severity, times, explain, kind=limit.symbol)
+            if rows[first := rows.argmax()]:
+                explain = partial(self._explain, limit, severity, int(measured[first]), meets_rate)
+                self._context.findings.add_where(limit.rule, severity, time, rows, explain, kind=limit.symbol)
 
     def _wanted(self, limit: Limit) -> str:
         least, sheet = self._ps(limit), self._context.sheet

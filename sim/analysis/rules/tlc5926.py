@@ -59,6 +59,9 @@ class TLC5926Rules(DetectionRules):
                 self.take_levels(moment)
             self._end_strobe(moment.time, moment.clocks, moment.probes)
 
+    def begin_frame(self, clocks: int) -> None:
+        self._strobed_at = self._data_from = clocks
+
     def judge_end(self, time: int, frames: Frames) -> None:
         self.finish_detection(time)
         if len(frames) and not self.probes & SWITCHING:
@@ -90,7 +93,7 @@ class TLC5926Rules(DetectionRules):
         else:
             self.suspect_frame(clocks, time, self._data_clocks(clocks), self._spare)
         self._spare = int(cut_key)
-        self._strobed_at = self._data_from = clocks
+        self.begin_frame(clocks)
         self._only_idle_keys, self._idle_keys = True, 0
 
     def _data_clocks(self, clocks: int) -> int:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ledchips.datasheet import Role
 from ledchips.sim.engine import Trace
-from ledchips.sim.traffic.layout import fall, rise
+from ledchips.sim.traffic.layout import fall
 
 from ..frames import Frames
 from .context import Context
@@ -34,14 +34,14 @@ class TLC5947Rules(ProtocolRules):
 
     def feed(self, trace: Trace, frames: Frames) -> None:
         self.watch(trace)
-        rises = np.flatnonzero(trace.code == rise(Role.STROBE))
+        rises = trace.strobes
         if self._awaits_data:
             enabled = np.flatnonzero(trace.code[: rises[0] if len(rises) else None] == fall(Role.ENABLE))
             self._awaits_data = not len(rises)
             if len(enabled):
                 self._note_random_levels(int(trace.time[enabled[0]]))
 
-        clocks = np.diff(np.searchsorted(trace.clocks, rises), prepend=-self._clocks, append=len(trace.clocks))
+        clocks = np.diff(trace.clocks_at_strobes, prepend=-self._clocks, append=len(trace.clocks))
         self._latched, self._clocks = np.append(self._latched, clocks[:-1]), int(clocks[-1])
         self._judge(frames)
 

@@ -12,7 +12,6 @@ from ledchips.sim.light.enable import EnableClock
 from ledchips.sim.light.lags import Ints
 from ledchips.sim.light.rhythm import symbols
 from ledchips.sim.light.rows import Rows
-from ledchips.sim.traffic.layout import rise
 
 from ...frames import Frames
 from ..context import Context
@@ -35,7 +34,7 @@ class Activity:
     def __init__(self, trace: Trace | None, frames: Sequence[Frames], rows: Rows, enable: EnableClock | None) -> None:
         self.trace, self._frames, self._rows, self.enable = trace, frames, rows, enable or EnableClock(True)
         self.ends, self.shown = frames[0].time, frames[0].shown
-        self.toggle_steps = np.flatnonzero(trace.code >> 1 == Role.ENABLE) if trace and enable else _NONE
+        self.toggle_steps = trace.enable_edges if trace and enable else _NONE
         self.toggles = trace.time.take(self.toggle_steps) if trace else _NONE
         self.row_changes = rows.time[1:]
         self.enable.feed(self.toggles)
@@ -43,7 +42,7 @@ class Activity:
     @cached_property
     def strobes(self) -> Ints:
         """When the strobe rises."""
-        return self.trace.time[self.trace.code == rise(Role.STROBE)] if self.trace else _NONE
+        return self.trace.time.take(self.trace.strobes) if self.trace else _NONE
 
     @cached_property
     def levels(self) -> NDArray[np.uint16]:

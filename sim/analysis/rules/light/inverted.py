@@ -8,6 +8,7 @@ import numpy as np
 from ledchips.datasheet import Role
 from ledchips.sim.light.lags import Ints, Mask
 from ledchips.sim.light.repeats import ALIKE, LONGEST_MODULATION
+from ledchips.support.arrays import usual_range
 from ledchips.support.units import format_time
 
 from ..context import Context
@@ -57,7 +58,7 @@ class InvertedEnable:
         )
         shifts_lit = lit_clocks.sum() > 4 * dark_clocks.sum()
         latches_lit = lit_strobes.sum() > max(4 * dark_strobes.sum(), count / 2)
-        shortest, longest = np.percentile(lit, [10, 90])
+        shortest, longest = usual_range(lit)
         is_even = longest <= ALIKE * shortest + self._context.period
         if not (latches_lit or (shifts_lit and is_even and np.median(lit_clocks))):
             return
