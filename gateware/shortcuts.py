@@ -47,8 +47,8 @@ _COASTING = {
     Family.DM631: Coasting("shift_by_clock", 3, late="gck & ~mode"),
     Family.SCT2024: Coasting("shift_word", 1),
     Family.SCT2027: Coasting("shift_by_clock", 1),
-    Family.STP08DP05: Coasting("shift_word", 7, samples_enable=True),
-    Family.TLC5926: Coasting("shift_word", 6, samples_enable=True),
+    Family.STP08DP05: Coasting("shift_word", 3, samples_enable=True),
+    Family.TLC5926: Coasting("shift_word", 3, samples_enable=True),
     Family.TLC5947: Coasting("shift_word", 1, late="1'b1"),
 }
 _COUNTING = {
