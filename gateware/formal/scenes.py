@@ -71,7 +71,7 @@ def any_move(scene: ChipScene) -> None:
     quiet = state.move(scene.any_levels(*scene.inputs_but(scene.clock, scene.strobe, *scene.gck)))
     scene.claim("the invariant is false at power-on", first["proof_invariant"] & first.at_rest())
     scene.claim("an edge breaks the invariant", moved["proof_invariant"] & moved.at_rest())
-    scene.claim("the core takes more rounds to settle", state.settles(pins))
+    scene.claim("the core takes more rounds to settle", scene.any_state({}).settles(pins))
     scene.claim("data, the enable, a fault or osc changes more than the light", scene.shows_same(quiet, state, "led"))
 
 
