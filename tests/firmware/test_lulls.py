@@ -15,10 +15,8 @@ ISR(SPI_STC_vect) { note(SPDR); }
 ISR(TIMER0_COMPA_vect) { note(PINB); }
 ISR(TIMER1_OVF_vect) { sum += SPSR; }
 ISR(INT0_vect) { sum++; }
-ISR(ADC_vect) { sum += TCNT0; }
-static inline void poll(void) {
-    if ((SPCR & 0xd0) == 0x50) asm volatile("1: in r0, %0 \n sbrs r0, 7 \n rjmp 1b" :: "I"(_SFR_IO_ADDR(SPSR)));
-}
+ISR(ADC_vect) { note(TCNT0); }
+static inline uint8_t polled(uint8_t byte) { return (SPCR & 0xd0) == 0x50 ? spi(byte) : 0; }
 """
 
 
@@ -34,20 +32,21 @@ def random_body(rng, bytes_sent=60):
             [
                 *("note(PINB);", "note(SPSR);", "note(SPDR);", "sum += SPSR;", "sum ^= PINB;", "put(sum);"),
                 *(f"SPDR = {byte};", control(), "SPCR = 0; SPCR = 0x50;", f"SPSR = {byte};", "PINB = 4;"),
-                *(f"PORTB = {byte};", f"DDRB = {byte | 4}; WAIT(3); DDRB = 0x2c;", "cli();", "sei();"),
-                *(f"TCCR0B = {byte % 4};", f"TCCR1B = 1; TCNT1 = {0xFFFF - byte % 40};", "ADCSRA = 0xc9;"),
-                "TCCR1B = 1; TCNT1 = 0xffd0; sei(); sleep_mode();",
+                *(f"PORTB = {byte};", f"DDRB = {byte | 4}; WAIT(3); DDRB = 0x2c;", "cli(); WAIT(30); sei();"),
+                *(f"TCCR0B = {1 + byte % 2};", f"TCCR1B = 1; TCNT1 = {0xFFFF - byte % 40};"),
+                "TCCR1B = 1; TCNT1 = 0xffd0; sleep_mode();",
             ]
         )
 
     lines = ["DDRB = 0x2c; DDRC = 3; PORTD = 4; EICRA = 1; EIMSK = 1; SPCR = 0x50; SPSR = 1;"]
-    lines.append(f"TCCR0A = 2; OCR0A = {rng.randrange(150, 256)}; TIMSK0 = 2; TIMSK1 = 1;")
+    lines.append(f"TCCR0A = 2; OCR0A = {rng.randrange(150, 256)}; TCCR0B = 1; TIMSK0 = 2; TIMSK1 = 1;")
+    lines.append("ADCSRA = 0xed; sei();")  # the ADC runs freely, on one of simavr's own timers
     for _ in range(bytes_sent):
         lines += [f"{control()} SPSR = {rng.randrange(2)};"] * (rng.random() < 0.3)
         lines.append(f"SPDR = {rng.randrange(256)};")
         # A byte that was meddled with may never set its flag.
         lines += [meddling(), "WAIT(30); while (SPCR & 3 && !(SPSR & 0x80) && ++sum);"] if rng.random() < 0.6 else []
-        lines.append(f"WAIT({rng.randrange(40)}); note(SPSR); note(SPDR); SPDR = sum; poll(); note(SPDR);")
+        lines.append(f"WAIT({rng.randrange(40)}); note(SPSR); note(SPDR); note(polled(sum));")
     return "\n".join([*lines, "put(sum); cli();"])
 
 
