@@ -40,6 +40,12 @@ def test_times_are_exact(save, timescale, stamp, time):
     assert read(save(vcd(f"{START}#{stamp} 1!", timescale=timescale))).rows == [(0, 0), (time, 1)]
 
 
+def test_times_of_every_length_in_one_file(save):
+    times = [int("987654321098765432"[:length]) for length in range(1, 19)]
+    body = START + "".join(f"#{time} {number % 2}!\n" for number, time in enumerate(times, 1))
+    assert read(save(vcd(body, timescale="1ps"))).rows == [(time, n % 2) for n, time in enumerate([0, *times])]
+
+
 def test_instants_that_round_together_merge(save):
     body = START + '#1000 1!\n#1100 0! 1"\n#1400 1#\n#2000 1!\n'
     assert read(save(vcd(body, timescale="1fs"))).rows == [(0, 0), (1, 6), (2, 7)]
