@@ -9,6 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ledchips.support.files import check_distinct, whole_file
+from ledchips.support.progress import Stage, showing_stages
 
 from .process import beside_outputs
 
@@ -82,10 +83,12 @@ def report(
         recording = replace(recording, notes=(*recording.notes, *notes))
     title = "standard input" if source == "-" else Path(source).name
     with checked(args, source), ExitStack() as outputs:
+        outputs.enter_context(showing_stages())
         vcd_file, html_file = (path and outputs.enter_context(whole_file(path)) for path in (args.vcd, args.html))
         picture_file = args.picture and outputs.enter_context(whole_file(args.picture, "wb"))
         wants_light = setup.light
-        replay = Replay(setup.for_page() if html_file else setup, recording, waveform=bool(vcd_file))
+        with Stage("Preparing the chips"):
+            replay = Replay(setup.for_page() if html_file else setup, recording, waveform=bool(vcd_file))
         count, placement = replay.session.count, replay.session.placement
         expected = read_expected(args.expect, placement) if placement and args.expect is not None else None
         summary = partial(TextReport, setup.sheet, count, every_frame=args.all_frames, brief=setup.panel is not None)
@@ -107,9 +110,11 @@ def report(
         if result.light and not args.window and not expected:
             result = replace(result, light=last_lit(result.light))
         if picture_file and placement and result.light:
-            write_picture(picture_file, picture_kind(args.picture), placement, result.light)
+            with Stage("Writing the picture"):
+                write_picture(picture_file, picture_kind(args.picture), placement, result.light)
         if html_file:
-            page.write(html_file, result)
+            with Stage("Writing the page"):
+                page.write(html_file, result)
         if not wants_light:
             result = replace(result, light=None)
         outputs.close()  # a result is printed only once its files are in place

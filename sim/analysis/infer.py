@@ -102,14 +102,20 @@ def _poll(setup: Setup, context: Context, chunks: Iterable[PinChanges]) -> tuple
     rules = PROTOCOL_RULES[sheet.family](replace(context, findings=Findings()))
     rules.lengths.measured = measured = list[Measured]()
     blank: set[int] = set()
+    done, most = 0, COUNT_CHANGES
+    if engine.name == "python":  # so slow that reading ahead, to know the work, costs nothing beside it
+        chunks = list(chunks)
+        most = sum(map(len, chunks))
     with Progress("Finding the chain's length") as progress:
         for trace in (trace for chunk in chunks for trace in engine.advance(chunk)):
             frames = framer.feed(trace)
             blank.update(frames.time[~frames.levels.any(axis=(1, 2))].tolist())
             rules.feed(trace, frames)
-            progress.update(counted(len(measured), "frame"))
             if len(measured) >= COUNT_FRAMES + KEPT_STROBES:  # some come late, so the first are only now all there
                 break
+            done += len(trace.time)
+            share = max(done / most, len(measured) / (COUNT_FRAMES + KEPT_STROBES))
+            progress.advance(share, counted(len(measured), "frame"))
         else:
             rules.finish(engine.time, framer.finish(engine.time, engine.pins, engine.levels()))
     first = sorted(measured)[:COUNT_FRAMES]

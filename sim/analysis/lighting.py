@@ -17,6 +17,7 @@ from ledchips.sim.traffic.split import Traffic
 from ledchips.sim.traffic.wires import RowWires
 from ledchips.support.arrays import distinct
 from ledchips.support.errors import LedchipsError
+from ledchips.support.progress import Stage
 from ledchips.support.spool import Spool
 from ledchips.support.units import MAX_TIME, format_time
 
@@ -160,11 +161,12 @@ class Lighting:
         assert self._kept
         meters = [Meter(times, self._shape, self._weights, np.float32) for times in series]
         self._kept.seek(0)
-        for _ in range(self._stretches):
-            spans = np.load(self._kept)
-            rows = Rows(self._wires, np.load(self._kept), np.load(self._kept))
-            for meter in meters:
-                meter.add(spans, rows.time, rows.powered)
+        with Stage("Gathering the light") as stage:
+            for _ in stage.through(range(self._stretches)):
+                spans = np.load(self._kept)
+                rows = Rows(self._wires, np.load(self._kept), np.load(self._kept))
+                for meter in meters:
+                    meter.add(spans, rows.time, rows.powered)
         for meter, times in zip(meters, series, strict=True):
             meter.lit *= (self._shape[0] / np.diff(times)).astype(np.float32)[:, None, None, None]
             yield meter.lit

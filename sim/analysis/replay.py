@@ -1,13 +1,16 @@
 """Plays a recording to a panel's chains, once what it does not state has been inferred."""
 
 import math
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ledchips.sim.engine import Watch
 from ledchips.sim.traffic.changes import Samples
 from ledchips.sim.traffic.deglitch import Deglitcher
 from ledchips.sim.traffic.doubts import Doubts
@@ -29,19 +32,28 @@ from .setup import Setup
 
 
 class SampleStream(Lookahead[Samples]):
-    """A recording's samples. `time` is the latest that has been read."""
+    """A recording's samples. So far, a number of `samples` have been read, and the latest is at `time`."""
 
     def __init__(self, recording: Recording, deglitcher: Deglitcher | None = None) -> None:
         self.taps = recording.taps or Taps((Tap({pin: pin for pin in recording.captured}, {}, recording.signals),))
-        self.time, self.ended = 0, False
+        self.time, self.samples, self.ended = 0, 0, False
+        self._ahead: deque[NDArray[np.int64]] = deque()  # the times of the chunks that `samples_until` has not passed
+        self._passed = 0
         self._gaps = recording.doubts.gaps
         super().__init__(self._read(deglitcher.filter(recording.samples) if deglitcher else recording.samples))
 
     def _read(self, chunks: Iterator[Samples]) -> Iterator[Samples]:
         for chunk in chunks:
-            self.time = int(chunk.time[-1])
+            self.time, self.samples = int(chunk.time[-1]), self.samples + len(chunk)
+            self._ahead.append(chunk.time)
             yield chunk
         self.ended = True
+
+    def samples_until(self, time: int) -> int:
+        """How many there are up to and including a time, which never decreases from call to call."""
+        while self._ahead and self._ahead[0][-1] <= time:
+            self._passed += len(self._ahead.popleft())
+        return self._passed + (int(np.searchsorted(self._ahead[0], time, side="right")) if self._ahead else 0)
 
     def beginning(self, chain: int) -> ChangeStream:
         """One chain's changes, for as long as anything is inferred from."""
@@ -116,6 +128,7 @@ class Replay:
     def run(self, observers: Sequence[Observer]) -> Result:
         setup = self.session.setup
         with Progress("Replaying") as progress:
+            progress.advance(0)
             reporter = _Reporter(progress, self._recording, self._stream, self.session)
             watchers: list[Observer] = [DoubtCollector(self._recording.doubts, self.session), *observers, reporter]
             result = self.session.run(self._chunks(), watchers)
@@ -175,14 +188,27 @@ class DoubtCollector:
 
 
 class _Reporter:
+    """Counts the work in samples. Reading runs ahead of the simulation, and a small file may hold much work."""
+
     def __init__(self, progress: Progress, recording: Recording, stream: SampleStream, session: Session) -> None:
         self._progress, self._recording, self._stream, self._session = progress, recording, stream, session
+        plan = session.chains[0].engine.plan
+        follows_pwm = bool(plan.watch and plan.oscillating)
+        # A PWM runs on after the last change, which takes about as long as four frames do.
+        self._ending = 4 * 2 * session.count * plan.sheet.bits * follows_pwm
+        # Its waveform grows while the pins are still: each channel's pulse counts as a sample.
+        draws_pwm = follows_pwm and plan.watch == Watch.WAVEFORM
+        self._pulse_rate = session.count * plan.sheet.channels / (plan.period * plan.tick) if draws_pwm else 0
 
     def observe(self, stretch: Stretch, findings: object) -> None:
-        if stretch.traces:
-            status = f"{counted(self._session.frames, 'frame')}, at {stretch.end / SECOND:.4f} s"
-            # Reading runs ahead of the simulation, and a small file may hold a long time.
-            read = 1.0 if self._stream.ended else self._recording.progress()
-            if read is not None:
-                status += f", {math.floor(100 * read * stretch.end / max(self._stream.time, 1))}% done"
+        if not stretch.traces:
+            return
+        stream, status = self._stream, f"{counted(self._session.frames, 'frame')}, at {stretch.end / SECOND:.4f} s"
+        done = stream.samples_until(stretch.end) + self._pulse_rate * stretch.end
+        if stream.ended and stretch.end == stream.time:
+            self._progress.advance(1, status)
+        elif read := 1.0 if stream.ended else self._recording.progress():
+            known = stream.samples + self._pulse_rate * stream.time
+            self._progress.advance(done / (known / read + self._ending), status)
+        else:
             self._progress.update(status)

@@ -16,6 +16,7 @@ from ledchips.sim.traffic.changes import PinChanges
 from ledchips.sim.traffic.layout import WAIT
 from ledchips.sim.traffic.split import Traffic
 from ledchips.sim.traffic.streams import in_thread
+from ledchips.support.progress import Stage
 
 from .chain_run import ChainRun, Ending
 from .frame_index import FrameIndex
@@ -75,10 +76,11 @@ class Session:
                 self.rows = self.rows.then(self._time, traffic.row_time, traffic.row_state)
                 frames = [chain.read(trace) for chain, trace in zip(self.chains, traces, strict=True)]
                 self._tell(observers, traffic.end, traces, frames)
-        endings = [chain.finish() for chain in self.chains]
-        self.rows = Rows.steady(self.rows.wires, self._time, int(self.rows.state[-1]))
-        self._tell(observers, self._time, (), [ending.frames for ending in endings])
-        return self._result(endings)
+        with Stage("Finishing"):
+            endings = [chain.finish() for chain in self.chains]
+            self.rows = Rows.steady(self.rows.wires, self._time, int(self.rows.state[-1]))
+            self._tell(observers, self._time, (), [ending.frames for ending in endings])
+            return self._result(endings)
 
     def _play(self, chunks: Iterator[Traffic]) -> Iterator[tuple[Traffic, tuple[Trace, ...]]]:
         """Reading, simulating and judging each have a thread. Each stage stops the one before it."""

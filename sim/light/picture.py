@@ -9,6 +9,7 @@ from typing import IO, TYPE_CHECKING, Literal
 import numpy as np
 
 from ledchips.support.errors import LedchipsError
+from ledchips.support.progress import Stage
 
 from .canvas import Canvas, cell_width
 from .measured import Brightness, Film, Light
@@ -38,9 +39,12 @@ def write_picture(file: IO[bytes], kind: Literal["png", "gif"], placement: Place
         most = min(_MOST_FRAMES, max(1, _MOST_PIXELS // (placement.width * placement.height)))
         frames = _frames(light.film, most)
         canvas = fitting_canvas(placement, len(frames))
-        images, durations = _film(canvas, light.film, frames)
-        # Pillow's optimising of palettes takes far longer than all else.
-        next(images).save(file, "GIF", save_all=True, append_images=images, duration=durations, loop=0, optimize=False)
+        looks, durations = _film(canvas, light.film, frames)
+        with Stage("Writing the film") as stage:
+            rest = (_image(canvas, *look) for look in stage.through(looks[1:]))
+            # Pillow's optimising of palettes takes far longer than all else.
+            image = _image(canvas, *looks[0])
+            image.save(file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0, optimize=False)
     else:
         raise LedchipsError(f"a picture is a png or a gif, not {kind!r}")
 
@@ -75,13 +79,14 @@ def _gathered(film: Film, stills: slice) -> Brightness:
     return np.tensordot((lengths / lengths.sum()).astype(np.float32), film.stills[stills], 1)
 
 
-def _film(canvas: Canvas, film: Film, frames: list[tuple[slice, int]]) -> tuple[Iterator["Image"], list[int]]:
-    """The GIF's images and their milliseconds. Frames that look the same become one."""
+def _film(canvas: Canvas, film: Film, frames: list[tuple[slice, int]]) -> tuple[list[tuple[bytes, bytes]], list[int]]:
+    """The GIF's images, as `_reduced` has them, and their milliseconds. Frames that look the same become one."""
     looks, durations = [], []
-    for look, alike in groupby(frames, lambda frame: _reduced(canvas, _gathered(film, frame[0]))):
-        looks.append(look)
-        durations.append(10 * min(sum(ticks for _, ticks in alike), _MOST_TICKS))
-    return (_image(canvas, *look) for look in looks), durations
+    with Stage("Drawing the film") as stage:
+        for look, alike in groupby(stage.through(frames), lambda frame: _reduced(canvas, _gathered(film, frame[0]))):
+            looks.append(look)
+            durations.append(10 * min(sum(ticks for _, ticks in alike), _MOST_TICKS))
+    return looks, durations
 
 
 def _reduced(canvas: Canvas, brightness: Brightness) -> tuple[bytes, bytes]:

@@ -181,7 +181,7 @@ def test_progress_follows_the_simulation_and_not_the_reading(replay, monkeypatch
     monkeypatch.setattr(Engine, "reach", in_halves)
     replay(DUMP, "--count", 1)
     shares = [int(re.search(r"(\d+)% done", status)[1]) for status in shown]
-    assert 30 < shares[0] < 70 and shares == sorted(shares) and shares[-1] == 100
+    assert 30 < shares[1] < 70 and shares == sorted(shares) and shares[-1] == 100
 
 
 def test_a_written_waveform_is_judged_as_its_capture_was(replay, tmp_path):
