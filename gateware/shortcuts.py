@@ -40,7 +40,7 @@ class Counting:
     levels: str  # what the comparators see
     settling: int
     waiting: int = 0  # the ticks after a reset that do not count
-    margin: int = 8
+    margin: int = 8  # for the synchronisers, the wait after a reset, and the output register
 
 
 _COASTING = {
@@ -60,8 +60,8 @@ _COUNTING = {
 
 def coasting_of(sheet: Datasheet) -> Coasting | None:
     """None for a chip with a token. Its shortcut is that it ignores its clock while its probe `loading` is low."""
-    return _COASTING.get(sheet.family)
+    return None if sheet.has_token else _COASTING[sheet.family]
 
 
 def counting_of(sheet: Datasheet) -> Counting | None:
-    return _COUNTING.get(sheet.family)
+    return _COUNTING[sheet.family] if sheet.pwm else None

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledchips.datasheet import Datasheet, Role
+from ledchips.gateware.shortcuts import counting_of
 from ledchips.sim.traffic.changes import PinChanges
 from ledchips.sim.traffic.layout import CONFIGURATION, KEY, MODE, Layout
 
@@ -43,11 +44,15 @@ class Plan:
     oscillating: frozenset[int] = frozenset()  # the chips whose PWM matters; the `led` of the others is not valid
     watch: Watch = Watch.NOTHING
     shortcuts: bool = True  # False runs every edge of every chip at its own time, as a check on the rest
-    margin: int = 8  # clocks for the synchronisers, a wait after a reset, and the output register
 
     @property
     def period(self) -> int:
         return self.sheet.pwm.period if self.sheet.pwm else 0
+
+    @property
+    def margin(self) -> int:
+        counting = counting_of(self.sheet)
+        return counting.margin if counting else 0
 
     @cached_property
     def layout(self) -> Layout:

@@ -11,7 +11,6 @@ from ledchips.datasheet import SHEETS, Family
 from ledchips.gateware import shortcuts as facts
 from ledchips.gateware.formal import scenes, shortcuts, symbolic
 from ledchips.gateware.formal.shortcuts import prove_shortcuts
-from ledchips.sim.engine.backend import Plan
 
 pytestmark = pytest.mark.usefixtures("solver")
 
@@ -34,11 +33,6 @@ def faults_in(monkeypatch):
 def test_the_families_that_the_commands_test_leaves_out_are_proved(chip):
     verdict = prove_shortcuts(chip)
     assert (verdict.result, verdict.reason) == ("proved", None)
-
-
-def test_the_engine_gives_a_pwm_the_margin_that_is_proved():
-    for sheet in (sheet for sheet in SHEETS.values() if sheet.pwm):
-        assert Plan(sheet, 1, 0).margin >= facts.counting_of(sheet).margin
 
 
 WRONG_FACTS = [

@@ -11,7 +11,7 @@ from ledchips.sim.analysis.setup import Setup
 from ledchips.sim.engine import Engine, Plan, Watch
 from ledchips.sim.engine.on_time import OnTime
 from ledchips.sim.traffic.changes import PinChanges, Samples
-from ledchips.sim.traffic.layout import KEY, LOADED, MODE, WAIT
+from ledchips.sim.traffic.layout import KEY, LOADED, MODE, WAIT, fall, fault_pin, rise
 from tests.helpers import FAMILY_HEADS
 from tests.sim.traffic import CLOCK, CONTROL, ENTER, RESUME, STROBE, Wave, need_compiler, random_faults, random_wave
 
@@ -48,6 +48,10 @@ def restless_wave(chip, count, seed, steps):
     def clocks(most):
         return wave.word(rng.getrandbits(most), rng.randrange(most))
 
+    def clocks_in_a_key():
+        wave.set(STROBE, 0).set(CLOCK, 1).strobe().strobe().strobe().set(STROBE, 1).set(CLOCK, 0)
+        clocks(2 * size).set(STROBE, 0)
+
     moves = [
         lambda: wave.frame(rng.getrandbits(size), size),
         lambda: wave.frame(rng.getrandbits(size), size),
@@ -63,6 +67,7 @@ def restless_wave(chip, count, seed, steps):
     ]
     if chip == "dm631":
         moves += [lambda: wave.set(CLOCK, 0).set(STROBE, 0).dm_key(*rng.choice([(3, 2), (4, 3), (3, 9), (4, 9)]))]
+        moves += [clocks_in_a_key]
     if wave.sheet.family in (Family.STP08DP05, Family.TLC5926):
         moves += [lambda: wave.st_key(ENTER), lambda: wave.st_key(RESUME), lambda: wave.detect(rng.randrange(12))] * 2
     for _ in range(steps):
@@ -81,6 +86,14 @@ def with_a_clock_on_the_fourth_pin(samples, rng, half):
     return Samples(time, state ^ (flipped << CONTROL).astype(np.uint8))
 
 
+def fleeting(faults, rng, end):
+    """Each fault also comes and goes many times, often within a few clocks."""
+    pulses = [(fault_pin(fault), rng.randrange(end)) for fault in faults for _ in range(15)]
+    comings = [(time, rise(pin)) for pin, time in pulses]
+    goings = [(min(time + rng.randrange(1, 10 ** rng.randrange(5, 9)), end), fall(pin)) for pin, time in pulses]
+    return PinChanges.of(sorted(comings + goings))
+
+
 def restless_traffic(chip, seed):
     """A plan that watches every chip's waveform, some changes, and some places to cut them."""
     rng, sheet = random.Random(seed), SHEETS[chip]
@@ -93,6 +106,8 @@ def restless_traffic(chip, seed):
     setup = Setup(sheet, faults=random_faults(chip, count, seed, wave.time))
     waits = PinChanges.of(sorted((rng.randrange(int(samples.time[-1])), WAIT) for _ in range(10)))
     changes = samples.changes(int(samples.state[0])).merged(setup.fault_changes()).merged(waits)
+    if seed % 3 == 2:
+        changes = changes.merged(fleeting(setup.faults, rng, int(samples.time[-1])))
     changes = PinChanges.join([changes, PinChanges.of([(samples.time[-1], WAIT)])])
     plan = Plan(
         *(sheet, count, int(samples.state[0]), rng.choice(sheet.wirings), setup.tick),
