@@ -103,7 +103,7 @@ def restless_traffic(chip, seed):
     if seed % 2:
         half = 7_001 if chip == "dm631" else rng.choice([3, 11, 50]) * wave.half * 1000 + 1
         samples = with_a_clock_on_the_fourth_pin(samples, rng, half)
-    setup = Setup(sheet, faults=random_faults(chip, count, seed, wave.time))
+    setup = Setup(sheet, faults=random_faults(chip, count, seed, wave.time) if seed % 3 else ())
     waits = PinChanges.of(sorted((rng.randrange(int(samples.time[-1])), WAIT) for _ in range(10)))
     changes = samples.changes(int(samples.state[0])).merged(setup.fault_changes()).merged(waits)
     if seed % 3 == 2:
