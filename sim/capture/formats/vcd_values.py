@@ -18,9 +18,11 @@ class ProbeLevels:
 
     def __init__(self, probes: Probes, nets: int) -> None:
         self._masks = np.zeros(nets, bits_type(probes))  # each net's probes
-        self._upper = [(slot, probe) for slot, probe in wired(probes) if probe.bit]
+        self._buses: dict[int, list[tuple[int, int]]] = {probe.net: [] for _, probe in wired(probes) if probe.bit}
         for slot, probe in wired(probes):
             self._masks[probe.net] |= 1 << slot
+            if probe.net in self._buses:
+                self._buses[probe.net].append((slot, probe.bit))
         self.state: Bits = np.full((2, 1), np.bitwise_or.reduce(self._masks))
 
     def follow(
@@ -28,12 +30,14 @@ class ProbeLevels:
     ) -> tuple[Bits, Bits | None]:
         """`high` and `unknown` after each of some changes, given the places of their values, as for `_bit`."""
         written = self._masks.take(net)
-        level = _bit(text, start, end, 0)
-        planes = written * (level == _PLANES)
-        for slot, probe in self._upper:
-            own, bit = np.flatnonzero(net == probe.net), written.dtype.type(1 << slot)
-            level = _bit(text, start.take(own), None if end is None else end.take(own), probe.bit)
-            planes[:, own] = planes[:, own] & ~bit | bit * (level == _PLANES)
+        planes = written * (_bit(text, start, end, 0) == _PLANES)
+        for bus, bits in self._buses.items():
+            own = np.flatnonzero(net == bus)
+            first, last = start.take(own), None if end is None else end.take(own)
+            values = np.zeros((2, len(own)), planes.dtype)
+            for slot, bit in bits:
+                values |= planes.dtype.type(1 << slot) * (_bit(text, first, last, bit) == _PLANES)
+            planes[0][own], planes[1][own] = values
         used = 2 if self.state[1, 0] or planes[1].any() else 1
         _hold(planes[:used], written, self.state[:used])
         if len(net):
