@@ -67,9 +67,9 @@ class Framer:
             writes = np.sort(np.append(writes, trace.open_clocks))
         elif self._framing == Framing.TOKEN:
             # Each chip latches its bytes as they come, so the frame is in with the last clock that some chip takes.
-            numbers = np.arange(len(trace.clocks))
-            begun = np.append(-self._clocks, ends).take(np.searchsorted(ends, numbers, side="right"))
-            writes = np.sort(np.append(writes, trace.clocks[numbers - begun < self._chain_bits]))
+            begun = np.append(-self._clocks, ends)
+            last = np.minimum(np.append(ends, len(trace.clocks)), begun + self._chain_bits) - 1
+            writes = np.sort(np.append(writes, trace.clocks[last[last >= np.maximum(begun, 0)]]))
         times = np.append(self._written, trace.time.take(writes))
         self._written = int(times[-1])
         return times.take(np.searchsorted(writes, trace.ends))

@@ -23,6 +23,7 @@ Codes = NDArray[np.uint8]
 Flags = NDArray[np.bool_]
 
 _LONG_AGO = -MAX_TIME
+_NONE = np.empty(0, np.int64)
 #: With so many clocks to each other edge, it is quicker to pick out that edge's neighbours than to take all clocks.
 _RARE = 12
 
@@ -47,7 +48,8 @@ class TimingRules:
                 self._groups[limit.start.ways | limit.end.ways].append(limit.for_chain(context.count))
         # For each group, the times of its latest two edges and the code of the latest.
         self._latest = {edges: ([2 * _LONG_AGO, _LONG_AGO], WAIT) for edges in self._groups}
-        self._high_since: dict[tuple[Limit, int], int] = {}  # by chip, the outputs that are high
+        # For each limit on an output, the chips on which the output is high, and since when.
+        self._high: dict[Limit, tuple[Times, Times]] = dict.fromkeys(self._of_outputs, (_NONE, _NONE))
         self._scopes = Scopes() if any(limit.scope != Scope.ALWAYS for limit in context.sheet.limits) else None
         #: The steps of the latest trace that are rising clocks with a change of data in the same instant.
         self.coincident: NDArray[np.intp] = np.empty(0, np.intp)
@@ -131,17 +133,19 @@ class TimingRules:
 
     def _check_output_pulses(self, trace: Trace, limit: Limit) -> None:
         """Such a pulse is high, and every chip of the chain makes its own."""
-        signals = trace.signals[np.argsort(trace.signals["chip"], kind="stable")]
-        level = signals["word"] >> self._context.layout.number(limit.pin) & 1
-        may_be_news = (np.diff(level, prepend=2) != 0) | (np.diff(signals["chip"], prepend=-1) != 0)
-        pulses = []
-        for (time, chip, _), high in zip(signals[may_be_news].tolist(), level[may_be_news].tolist(), strict=True):
-            if high:
-                self._high_since.setdefault((limit, chip), time)
-            elif (rose := self._high_since.pop((limit, chip), time)) < time:
-                pulses.append((time, time - rose))
-        if pulses:
-            self._judge(limit, *np.array(sorted(pulses)).T)
+        signals, (high_chips, since) = trace.signals, self._high[limit]
+        chip, time = np.append(high_chips, signals["chip"]), np.append(since, signals["time"])
+        level = np.append(np.ones_like(since), signals["word"] >> self._context.layout.number(limit.pin) & 1)
+        order = np.argsort(chip, kind="stable")
+        edges = order[np.diff((2 * chip + level)[order], prepend=-1) != 0]
+        chip, time, high = chip[edges], time[edges], level[edges] == 1
+        is_last = np.diff(chip, append=-1) != 0
+        self._high[limit] = chip[high & is_last], time[high & is_last]
+        rises = np.flatnonzero(high & ~is_last)
+        ends, widths = time[rises + 1], time[rises + 1] - time[rises]
+        rows = np.flatnonzero((widths > 0) & self._context.may_fail(widths, self._ps(limit)))
+        rows = rows[np.lexsort((widths[rows], ends[rows]))]
+        self._judge(limit, ends[rows], widths[rows])
 
     def _judge(self, limit: Limit, time: Times, measured: Times) -> None:
         self._report(limit, time, measured, 0, self._context.may_fail(measured, self._ps(limit)))
