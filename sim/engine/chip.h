@@ -57,7 +57,10 @@ public:
         core.pins = pins;
         core.osc = core.write_shifted = core.write_count = 0;
         std::memset(static_cast<void*>(&core.faults), 0, sizeof core.faults);
-        core.eval();
+        for (const bool resetting : {true, false}) {  // or a pin that starts high would count as an edge
+            core.por = resetting;
+            core.eval();
+        }
         word = core.word;
     }
 

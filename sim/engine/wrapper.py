@@ -18,6 +18,7 @@ from .backend import Watch
 
 _MODULE = """\
 module wrapper (
+    input  wire por,
     input  wire [7:0] pins,
     input  wire osc,
     input  wire [{last_fault}:0] faults,
@@ -35,8 +36,7 @@ module wrapper (
     input  wire [15:0] new_count,
     input  wire write_count  // either edge writes
 );
-    // The registers start in their reset state, so no edge has to test for a reset.
-    chip core (.por(1'b0), .levels(levels), {connections});
+    chip core (.por(por), .levels(levels), {connections});
     assign word = {word};
 {shortcuts}endmodule
 """

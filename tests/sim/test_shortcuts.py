@@ -105,12 +105,13 @@ def restless_traffic(chip, seed):
         samples = with_a_clock_on_the_fourth_pin(samples, rng, half)
     setup = Setup(sheet, faults=random_faults(chip, count, seed, wave.time) if seed % 3 else ())
     waits = PinChanges.of(sorted((rng.randrange(int(samples.time[-1])), WAIT) for _ in range(10)))
-    changes = samples.changes(int(samples.state[0])).merged(setup.fault_changes()).merged(waits)
+    initial = rng.getrandbits(4)
+    changes = samples.changes(initial).merged(setup.fault_changes()).merged(waits)
     if seed % 3 == 2:
         changes = changes.merged(fleeting(setup.faults, rng, int(samples.time[-1])))
     changes = PinChanges.join([changes, PinChanges.of([(samples.time[-1], WAIT)])])
     plan = Plan(
-        *(sheet, count, int(samples.state[0]), rng.choice(sheet.wirings), setup.tick),
+        *(sheet, count, initial, rng.choice(sheet.wirings), setup.tick),
         *(frozenset(range(count) if sheet.pwm else ()), Watch.WAVEFORM),
     )
     return setup, plan, changes, sorted(rng.sample(range(len(changes)), 12))
@@ -150,6 +151,21 @@ def test_shortcuts_are_exact_on_random_traffic(chip):
     sheet = SHEETS[chip]
     assert bool(seen & MODE) == bool(seen & KEY) == (len(sheet.modes) > 1)
     assert bool(seen & LOADED) == ("open" in sheet.faults)
+
+
+@pytest.mark.parametrize("chip", FAMILY_HEADS)
+def test_a_pin_that_starts_high_has_made_no_edge(chip):
+    """Amaranth's simulator is the judge, since the compiled engine powers on in the same way with any shortcuts."""
+    need_compiler()
+    sheet = SHEETS[chip]
+    later = Wave(chip).word(0b1011, 4).strobe().word(0x5A3, 12).strobe().samples()
+    later = Samples(later.time + 1, later.state)
+    for initial in range(16):
+        plan = Plan(
+            sheet, 1, initial, tick=10**6, oscillating=frozenset({0} if sheet.pwm else ()), watch=Watch.WAVEFORM
+        )
+        changes = later.changes(initial)
+        assert play("compiled", plan, changes, [1]) == play("python", plan, changes, [1]), f"{initial:04b}"
 
 
 def test_skipping_is_exact_at_every_phase_near_the_boundary():
