@@ -32,9 +32,11 @@ def prove_shortcuts(chip: str) -> Verdict:
         tempfile.TemporaryDirectory(prefix="ledchips-", ignore_cleanup_errors=True) as scratch,
         Progress(sheet.name) as progress,
     ):
-        tools = Solvers(Path(scratch), "check the shortcuts", lambda status: progress.update(f"{NAME}, {status}"))
-        machine = _machine(sheet, tools)
-        for name, play in _scenes(sheet).items():
+        tools = Solvers(Path(scratch), "check the shortcuts", lambda status: progress.update(f"{step}, {status}"))
+        step = NAME
+        machine, scenes = _machine(sheet, tools), _scenes(sheet)
+        for number, (name, play) in enumerate(scenes.items(), start=1):
+            step = f"{NAME}, scene {number} of {len(scenes)}"
             play(scene := ChipScene(machine, sheet))
             cases = [every(scene.at_power_on), HIGH, *(~claim for _, claim in scene.claims)]
             from_power_on, reached, *refuted = tools.z3(scene.questions(cases), len(cases))
