@@ -16,7 +16,7 @@ from .formats.limits import CaptureError
 from .formats.reader import Bits, Rows, changed
 
 #: Rows in a chunk, give or take a reader's block.
-CHUNK = 1 << 17
+CHUNK = 1 << 18
 
 # Bytes of rows that wait in memory for a signal's first value. Any more wait in a temporary file.
 _WAITING = 1 << 24

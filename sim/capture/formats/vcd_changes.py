@@ -15,6 +15,7 @@ from . import limits
 from .limits import CaptureError, quoted
 from .numbers import Text, picoseconds
 from .reader import Probes, Rows
+from .vcd_plain import PlainScanner
 from .vcd_values import ProbeLevels
 
 # What a word's first character makes it. A value is a word of its own, with its identifier in the next.
@@ -61,8 +62,17 @@ class Changes:
 
     def rows(self, blocks: Iterator[bytes], probes: Probes) -> Iterator[Rows]:
         levels = ProbeLevels(probes, self._net_count)
+        scanner = None
+        if self._tick.denominator == 1 and self._tick <= MAX_TIME and not levels.has_buses:
+            scanner = PlainScanner(self._identifiers.short, levels.masks, int(self._tick))
         rest = b""
         for block in blocks:
+            is_settled = self._started and not (rest or self._remark or self._dump or levels.state[1, 0])
+            if scanner and is_settled and (plain := scanner.scan(block, self._time, int(levels.state[0, 0]))):
+                self._time, self._line = plain.time, self._line and self._line + plain.lines
+                levels.take_plain(plain.rows.high)
+                yield plain.rows
+                continue
             words = _split(Text(rest + block))
             kind, unfinished = self._classify(words)
             rest = words.word(-1) + b" " if unfinished else b""
@@ -182,13 +192,13 @@ class _Identifiers:
 
     def __init__(self, nets: dict[bytes, int]) -> None:
         self._nets = nets
-        self._table = np.full(1 << 16, -1, np.intp)
+        self.short = np.full(1 << 16, -1, np.intp)
         keys = {0: -1}
         for code, net in nets.items():
             if len(code) <= 8:
                 keys[int.from_bytes(code.rjust(8, b"\0"), "little")] = net
             if len(code) <= 2:
-                self._table[int.from_bytes(code, "big")] = net
+                self.short[int.from_bytes(code, "big")] = net
         self._keys = np.array(sorted(keys), np.uint64)
         self._values = np.array([keys[key] for key in sorted(keys)], np.intp)
 
@@ -197,10 +207,10 @@ class _Identifiers:
         length = end - start
         longest = length.max(initial=0)
         if longest <= 1:
-            return self._table.take(text.bytes.take(start))
+            return self.short.take(text.bytes.take(start))
         key = text.tail(end, length)
         if longest == 2:
-            return self._table.take(key.byteswap().view(np.int64))
+            return self.short.take(key.byteswap().view(np.int64))
         place = np.searchsorted(self._keys, key, side="right") - 1
         net = np.where(self._keys.take(place) == key, self._values.take(place), -1)
         for index in np.flatnonzero(length > 8).tolist():

@@ -17,19 +17,28 @@ class ProbeLevels:
     """`state` has the latest `high` and `unknown`, as in `Rows`."""
 
     def __init__(self, probes: Probes, nets: int) -> None:
-        self._masks = np.zeros(nets, bits_type(probes))  # each net's probes
+        self.masks = np.zeros(nets, bits_type(probes))  # each net's probes
         self._buses: dict[int, list[tuple[int, int]]] = {probe.net: [] for _, probe in wired(probes) if probe.bit}
         for slot, probe in wired(probes):
-            self._masks[probe.net] |= 1 << slot
+            self.masks[probe.net] |= 1 << slot
             if probe.net in self._buses:
                 self._buses[probe.net].append((slot, probe.bit))
-        self.state: Bits = np.full((2, 1), np.bitwise_or.reduce(self._masks))
+        self.state: Bits = np.full((2, 1), np.bitwise_or.reduce(self.masks))
+
+    @property
+    def has_buses(self) -> bool:
+        return bool(self._buses)
+
+    def take_plain(self, high: Bits) -> None:
+        """Go on from rows that were read elsewhere, in which every probe has a level."""
+        if len(high):
+            self.state = np.array([high[-1:], [0]], high.dtype)
 
     def follow(
         self, net: NDArray[np.intp], text: Text, start: NDArray[np.intp], end: NDArray[np.intp] | None
     ) -> tuple[Bits, Bits | None]:
         """`high` and `unknown` after each of some changes, given the places of their values, as for `_bit`."""
-        written = self._masks.take(net)
+        written = self.masks.take(net)
         planes = written * (_bit(text, start, end, 0) == _PLANES)
         for bus, bits in self._buses.items():
             own = np.flatnonzero(net == bus)
