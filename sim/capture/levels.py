@@ -15,7 +15,7 @@ from .audit import Audit
 from .formats.limits import CaptureError
 from .formats.reader import Bits, Rows, changed
 
-#: Rows in a chunk, give or take a reader's block.
+#: Rows in a chunk, give or take a reader's block. Wide rows feed several chains, so a chunk has half as many.
 CHUNK = 1 << 18
 
 # Bytes of rows that wait in memory for a signal's first value. Any more wait in a temporary file.
@@ -141,7 +141,7 @@ def _chunks(blocks: Iterator[Levels]) -> Iterator[Levels]:
             count += len(keep)
             latest = part[0][-1]
         state = high[-1]
-        if count >= CHUNK:
+        if count >= _chunk_rows(high):
             yield from _split(parts)
             parts, count = [], 0
     if time[-1] > latest:
@@ -150,9 +150,13 @@ def _chunks(blocks: Iterator[Levels]) -> Iterator[Levels]:
         yield from _split(parts)
 
 
+def _chunk_rows(high: Bits) -> int:
+    return CHUNK if high.itemsize == 1 else (CHUNK + 1) // 2
+
+
 def _split(parts: list[Levels]) -> Iterator[Levels]:
     time, high = (np.concatenate(column) for column in zip(*parts, strict=True))
-    pieces = max(len(time) // CHUNK, 1)
+    pieces = max(len(time) // _chunk_rows(high), 1)
     return zip(np.array_split(time, pieces), np.array_split(high, pieces), strict=True)
 
 

@@ -69,6 +69,11 @@ def test_rows_doubts_and_errors_are_those_of_the_general_reader(save, scanned, m
     assert 0.5 < sum(scanned) / len(scanned) < 1
 
 
+def test_a_bare_hash_is_not_time_zero(save, scanned):
+    assert "'#' is not a time" in outcome(save(vcd('#0 0! 0" 0# 0$\n' + "0!\n" * 99 + "#\n")))
+    assert any(scanned)
+
+
 def test_a_plain_dump_is_scanned(save, scanned):
     states = random_samples()
     assert read(save(vcd_of(states))).rows == rows_of(states, 100_000, len(states) - 1)
