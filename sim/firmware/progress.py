@@ -1,6 +1,5 @@
 """What `run` says on standard error while it builds a program, and while it runs one."""
 
-import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -48,4 +47,4 @@ class RunProgress(Progress):
 
     def idled(self, time: int) -> None:
         if self._asked is None or monotonic() - self._asked >= _NOTICEABLE:
-            self.update(f"at {time / SECOND:.4f} s, {math.floor(100 * time / self._duration)}% done")
+            self.advance(time / self._duration, f"at {time / SECOND:.4f} s")
