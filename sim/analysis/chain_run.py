@@ -69,7 +69,7 @@ class ChainRun:
     def _note_keys(self, trace: Trace) -> None:
         """A key is an event if it changes the mode, or resets the chip whatever its mode."""
         resets = CONTROLLERS[self.setup.sheet.family].key_clears
-        for time, chip, word in trace.signals.tolist():
+        for time, chip, word, _ in trace.signals.tolist():
             before, probes = self._probes[chip], word & PROBES
             if (before ^ probes) & MODE or (resets and probes & ~before & KEY):
                 self.events.append(Event(time, chip, self.setup.sheet.modes[bool(probes & MODE)]))

@@ -13,7 +13,7 @@ from ledchips.sim.light import film
 from ledchips.sim.light.measured import Film, Light
 from ledchips.sim.light.meter import Meter, Spans
 from ledchips.sim.light.rows import Rows
-from ledchips.sim.traffic.split import Traffic
+from ledchips.sim.traffic.layout import WAIT
 from ledchips.sim.traffic.wires import RowWires
 from ledchips.support.arrays import distinct
 from ledchips.support.errors import LedchipsError
@@ -57,29 +57,13 @@ class Lighting:
         self._kept = Spool(1 << 24) if setup.pictures else None
         self._stretches = 0
         self._rows = Rows.steady(rows)
-        self._busy = [_NO_TIMES]  # the borders that a film needs if its stills are `_step` long
 
-        # The engine stretches a run of equal PWM periods into one, so their light can be cut only at the times that
-        # `marks` gives it. With rows there are enough of those. Without, the stills are whole periods of the PWM.
-        self._pwm_period = plan.period * plan.tick
-        self._keeps_to_marks = bool(self._pwm_period) and not rows.signals
-        self._step = film.whole(self._pwm_period, film.STILL) if self._keeps_to_marks else film.STILL
-        self._owed = np.array([0, self._step]) if setup.pictures and self._keeps_to_marks else _NO_TIMES
-        self._ending = Glance(plan.layout, self._pwm_period if self._keeps_to_marks else 0)
-
-    def marks(self, traffic: Traffic, start: int, is_last: bool) -> NDArray[np.int64]:
-        """The times in this traffic, which begins after `start`, to which a PWM must be brought exactly."""
-        marks = [traffic.row_time, np.array([self._start, self._end, *(self._setup.glance or ())])]
-        if self._kept and self._keeps_to_marks:
-            changes = [changes.time for changes in traffic.chains if len(changes)]
-            slots = distinct(self._owed, *(film.slots(time, self._step) for time in changes))
-            marks.append(slots)
-            self._owed = slots[slots > traffic.end]
-            self._busy.append(slots[slots <= traffic.end])
-            if is_last:
-                marks.append(np.array([traffic.end - film.STILL]))
-        times = distinct(*marks)
-        return times[(times > start) & (times <= traffic.end)]
+        # Without rows, the stills of a PWM are whole periods of it.
+        self._pwm_period = 0 if rows.signals else plan.period * plan.tick
+        self._step = film.whole(self._pwm_period, film.STILL) if self._pwm_period else film.STILL
+        # The borders that a film needs if its stills are `_step` long.
+        self._busy = [np.array([0, self._step]) if self._pwm_period else _NO_TIMES]
+        self._ending = Glance(plan.layout, self._pwm_period)
 
     def feed(self, stretch: Stretch) -> None:
         spans, self._rows = self._spans.between(stretch.start, stretch.end, stretch.signals), stretch.rows
@@ -89,10 +73,16 @@ class Lighting:
             self._current.add(spans, self._rows.time, self._rows.powered.sum(axis=1)[:, None] > 0)
         if self._kept:
             self._ending.feed(stretch)
-        if self._kept and stretch.end >= self._start and stretch.start <= self._end:
+        # A change has two more stills after it, which may be the window's first.
+        if self._kept and stretch.end >= self._start - 2 * self._step and stretch.start <= self._end:
             self._keep(spans)
-            if not self._keeps_to_marks:
-                self._busy += [film.slots(time, self._step) for time in (stretch.signals["time"], self._rows.time[1:])]
+            self._busy += [film.slots(time, self._step) for time in (*self._changes(stretch), self._rows.time[1:])]
+
+    def _changes(self, stretch: Stretch) -> list[NDArray[np.int64]]:
+        """When the picture may change. A PWM's own edges never stop, so there the pins' changes count."""
+        if self._setup.sheet.pwm:
+            return [trace.time[trace.code != WAIT] for trace in stretch.traces]
+        return [stretch.signals["time"]]
 
     def _keep(self, spans: NDArray[np.void]) -> None:
         assert self._kept
@@ -137,7 +127,7 @@ class Lighting:
         """The wait for the first frame is a still of its own. From there, stills are whole refreshes."""
         origin, end = max(window.start, self._ending.first_shown or 0), max(window.end, 1)
         borders = distinct(*self._busy)
-        if period and not self._keeps_to_marks and end - origin >= period:
+        if period and not self._pwm_period and end - origin >= period:
             step = film.whole(period, film.STILL, end - origin)
             near = distinct((borders[:, None] + np.arange(0, self._step, step) - origin) // step)
             borders = origin + near[near >= 0] * step
@@ -151,7 +141,7 @@ class Lighting:
         if self._setup.glance:
             return _Window(*self._setup.glance)
         if self._setup.window != (0, None):
-            if period and period < length and not self._keeps_to_marks:
+            if period and period < length and not self._pwm_period:
                 length = min(film.whole(period, length, length), length)
             return _Window(window.start, window.start + max(length, 1))
         return _Window(*self._ending.times(window.end, period, bool(self._wires.signals)))

@@ -84,14 +84,12 @@ class Session:
 
     def _play(self, chunks: Iterator[Traffic]) -> Iterator[tuple[Traffic, tuple[Trace, ...]]]:
         """Reading, simulating and judging each have a thread. Each stage stops the one before it."""
-        start = 0
         with closing(in_thread(chunks)) as stream:
             for rest, is_last in _with_last(stream):
                 while True:
                     traffic, rest = rest.cut(self._reach(rest))
                     ends = traffic.end == rest.end
-                    yield traffic, self._advance(traffic, start, is_last and ends)
-                    start = traffic.end
+                    yield traffic, self._advance(traffic, is_last and ends)
                     if ends:
                         break
 
@@ -102,14 +100,11 @@ class Session:
         most = min(_CHIP_ROW_CHANGES // self.count, *(engine.most_frames for engine in engines))
         return min(time, int(traffic.row_time[most])) if most < len(traffic.row_time) else time
 
-    def _advance(self, traffic: Traffic, start: int, is_last: bool) -> tuple[Trace, ...]:
+    def _advance(self, traffic: Traffic, is_last: bool) -> tuple[Trace, ...]:
         plan = self.chains[0].engine.plan
         follows_pwm = bool(plan.watch and plan.oscillating)
-        marks = self._lighting.marks(traffic, start, is_last) if self._lighting and follows_pwm else None
         traces = []
         for chain, changes in zip(self.chains, traffic.chains, strict=True):
-            if marks is not None:
-                changes = changes.merged(PinChanges(marks, np.full(len(marks), WAIT, np.int32)))
             if follows_pwm or is_last or not len(changes):
                 changes = PinChanges.join([changes, PinChanges.of([(traffic.end, WAIT)])])
             traces.append(Trace.join(list(chain.engine.advance(changes))))

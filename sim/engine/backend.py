@@ -13,15 +13,19 @@ from ledchips.gateware.shortcuts import counting_of
 from ledchips.sim.traffic.changes import PinChanges
 from ledchips.sim.traffic.layout import CONFIGURATION, KEY, MODE, Layout
 
-#: One change of one chip's word.
-SIGNAL = np.dtype([("time", np.int64), ("chip", np.int32), ("word", np.int64)], align=True)
+#: One chip's word from some time on. `periods` is 0, except in a stretched period: see `Watch`.
+SIGNAL = np.dtype([("time", np.int64), ("chip", np.int32), ("word", np.int64), ("periods", np.int64)], align=True)
 
 
 class Watch(IntEnum):
-    """How much of the `led` pins is wanted."""
+    """How much of the `led` pins is wanted.
+
+    With TOTALS, a run of equal PWM periods is given as one that is stretched to the run's length. Its signals have the
+    number of `periods`, and one more at each end repeats the word, the last with no `periods`.
+    """
 
     NOTHING = 0
-    TOTALS = 1  # changes whose times give the right time on, though a run of equal periods is one stretched period
+    TOTALS = 1  # changes whose times give the right time on
     WAVEFORM = 2  # every change at its true time
 
 

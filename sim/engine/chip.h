@@ -26,6 +26,7 @@ struct Signal {
     int64_t time;
     int32_t chip;
     Word word;
+    int64_t periods = 0;
 };
 
 // A port's bits as bytes, with room to read a whole level from the last one.
@@ -144,8 +145,14 @@ private:
     void repeat(int64_t periods) {
         const int64_t resume = ticked + periods * PERIOD;
         const size_t first = signals.size();
+        const int64_t start = ticked * plan.tick;
         if (plan.watch) oscillate(PERIOD, plan.watch == WATCH_TOTALS ? periods : 1);
         const size_t end = signals.size();
+        if (plan.watch == WATCH_TOTALS && end > first) {  // see Watch in backend.py
+            signals.insert(signals.begin() + first, {start, index, word});
+            for (size_t i = first; i <= end; i++) signals[i].periods = periods;
+            signals.push_back({resume * plan.tick, index, word});
+        }
         for (int64_t n = 1; plan.watch == WATCH_WAVEFORM && n < periods; n++)
             for (size_t i = first; i < end; i++)
                 signals.push_back({signals[i].time + n * PERIOD * plan.tick, index, signals[i].word});

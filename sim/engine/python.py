@@ -28,7 +28,7 @@ class PythonBackend:
         self._inputs = {number: getattr(chain, pin.name) for number, pin in plan.layout.inputs.items()}
         self._pins = plan.initial
         self._ticked = 0
-        self._signals: list[tuple[int, int, int]] = []
+        self._signals: list[tuple[int, int, int, int]] = []
 
         m = Module()
         m.submodules.chain = chain
@@ -126,7 +126,7 @@ class PythonBackend:
             for chip, signal in enumerate(self._words):
                 word = ctx.get(signal)
                 if (word ^ self._reported[chip]) & mask:
-                    self._signals.append((time, chip, word))
+                    self._signals.append((time, chip, word, 0))
                 self._reported[chip] = word
         return last
 
@@ -143,10 +143,15 @@ class PythonBackend:
             first = len(self._signals)
             if plan.watch:
                 self._tick(ctx, plan.period, stretch=periods if plan.watch == Watch.TOTALS else 1)
+            pattern, length, end = self._signals[first:], plan.period * plan.tick, resume * plan.tick
+            if plan.watch == Watch.TOTALS:
+                words = {chip: word for _, chip, word, _ in pattern}.items()  # a period ends as it began
+                self._signals[first:] = [(end - periods * length, chip, word, periods) for chip, word in words]
+                self._signals += [(at, chip, word, periods) for at, chip, word, _ in pattern]
+                self._signals += [(end, chip, word, 0) for chip, word in words]
             if plan.watch == Watch.WAVEFORM:
-                pattern, length = self._signals[first:], plan.period * plan.tick
                 for shift in range(length, periods * length, length):
-                    self._signals += [(at + shift, chip, word) for at, chip, word in pattern]
+                    self._signals += [(at + shift, chip, word, 0) for at, chip, word, _ in pattern]
             self._ticked = resume
         self._tick(ctx, due - self._ticked)
 

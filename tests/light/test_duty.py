@@ -1,13 +1,17 @@
 """Each LED's duty, against answers that are worked out here without the gateware."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from vcd.reader import TokenKind, tokenize
 
 from ledchips import Bench
-from ledchips.sim.capture import levels
+from ledchips.datasheet import find_sheet
+from ledchips.sim.analysis.replay import Replay
+from ledchips.sim.analysis.setup import Setup
+from ledchips.sim.capture import levels, open_recording
 from tests.helpers import shared
 from tests.sim.traffic import need_compiler
 
@@ -131,6 +135,40 @@ def test_a_pwm_is_cut_by_rows_and_by_the_window_where_its_periods_are_skipped(tm
         now[name], last = value, time
     assert np.array(duty) == pytest.approx(lit / (end - start), abs=1e-9)
     assert np.sum(duty, axis=0)[0] == pytest.approx(250 * np.arange(16) / 4096, abs=0.02)
+
+
+def check_pictures(path, setup):
+    """The stretched periods give the pictures of the true waveform, wherever those begin and end. Returns the light."""
+    need_compiler()
+    lights = []
+    for waveform in (False, True):
+        with open_recording(str(path), setup.sheet, {}, {}, None) as recording:
+            lights.append(Replay(replace(setup, light=True, pictures=True), recording, waveform=waveform).run([]).light)
+    stretched, true = lights
+    assert len(true.film.stills) > 1 and stretched.film.times.tolist() == true.film.times.tolist()
+    assert stretched.film.stills == pytest.approx(true.film.stills, abs=1e-5)
+    assert stretched.still == pytest.approx(true.still, abs=1e-5)
+    return stretched
+
+
+def test_pictures_of_a_slow_download(tmp_path):
+    """The first chip has shone for many periods when the frame is in, which is where pictures begin and end."""
+    wires, rng = Wires("CKI", "DI", "SYI"), random.Random(1)
+    bits = [rng.getrandbits(1) for _ in range(4 * 64)]
+    for _ in range(4):
+        wires.pulse("SYI")
+        for bit in bits:
+            wires.set(10_000, DI=bit).set(10_000, CKI=1).set(10_000, CKI=0)
+        wires.set(2_000_000)
+    assert check_pictures(wires.vcd(tmp_path / "c.vcd"), Setup(find_sheet("sct2508"), 4)).still.max() > 0.5
+
+
+def test_a_dim_picture_that_is_sent_again_at_uneven_times_is_as_bright_as_its_levels(tmp_path):
+    wires = Wires("DCK", "DAI", "LAT")
+    for pause in (20, 20, 19, 20, 20, 20, 20, 20, 22, 1):
+        wires.shift(192, "DCK", DAI=sum(100 << 12 * n for n in range(16))).pulse("LAT").set(pause * 1_000_000)
+    light = check_pictures(wires.vcd(tmp_path / "c.vcd"), Setup(find_sheet("dm631"), 1))
+    assert light.still == pytest.approx(np.full((1, 1, 16), 100 / 4096), rel=0.02)
 
 
 @pytest.mark.parametrize("chunk", [7, 1 << 17])

@@ -10,6 +10,7 @@ from ledchips.datasheet import SHEETS, Family
 from ledchips.sim.analysis.setup import Setup
 from ledchips.sim.engine import Engine, Plan, Watch
 from ledchips.sim.engine.on_time import OnTime
+from ledchips.sim.light.meter import Meter, Spans
 from ledchips.sim.traffic.changes import PinChanges, Samples
 from ledchips.sim.traffic.layout import KEY, LOADED, MODE, WAIT, fall, fault_pin, rise
 from tests.helpers import FAMILY_HEADS
@@ -21,12 +22,14 @@ pytestmark = pytest.mark.engine
 def play(name, plan, changes, cuts=()):
     """All that an engine gives. At each of `cuts` its state is read, which ends any shortcut that is under way."""
     engine = Engine(plan, name)
-    on_time, traces, states = OnTime(engine), [], []
+    on_time, spans, traces, states = OnTime(engine), Spans(engine.words()), [], []
     for start, stop in zip((0, *cuts), (*cuts, len(changes)), strict=True):
         traces += engine.advance(changes[start:stop])
         states.append(((engine.words() & ~plan.layout.led_mask).tolist(), engine.levels().tolist()))
     signals = np.concatenate([trace.signals for trace in traces])
     on_time.feed(signals)
+    meter = Meter(engine.time * np.arange(24) // 23, (1, plan.count, plan.sheet.channels))
+    meter.add(spans.between(0, engine.time, signals), np.array([0]), np.ones((1, 1), bool))
     in_order = signals[np.argsort(signals["chip"], kind="stable")].tolist()
     return {
         "probes": np.concatenate([trace.probes[1:][trace.code != WAIT] for trace in traces]).tolist(),
@@ -34,7 +37,8 @@ def play(name, plan, changes, cuts=()):
         "states": states,
         "words": engine.words().tolist(),
         "on_time": on_time.until(engine.time).tolist(),
-        "signals": [(chip, time, word & plan.signal_mask) for time, chip, word in in_order],
+        "light": meter.lit.tolist(),  # between times that the engine was not told
+        "signals": [(chip, time, word & plan.signal_mask) for time, chip, word, _ in in_order],
     }
 
 
@@ -129,7 +133,7 @@ def check_shortcuts(chip, seed):
     # As in a plain replay, a PWM runs only where it decides whether an open LED is found.
     opened = frozenset(fault.chip for fault in setup.faults if fault.kind == "open") & plan.oscillating
     unwatched = replace(plan, watch=Watch.NOTHING, oscillating=opened)
-    dark = {"words": None, "on_time": None}
+    dark = {"words": None, "on_time": None, "light": None}
     blind = play("compiled", unwatched, changes, cuts)
     assert blind | dark == play("compiled", replace(unwatched, shortcuts=False), changes, cuts) | dark
     assert (blind["probes"], blind["levels"]) == (exact["probes"], exact["levels"])
@@ -220,7 +224,7 @@ def test_skipping_idle_periods_is_exact(name, chip, seed):
     assert len(exact["signals"]) > 10
     for watch, comparable in (
         (Watch.NOTHING, ("probes", "levels", "words")),
-        (Watch.TOTALS, ("probes", "levels", "words", "on_time")),
+        (Watch.TOTALS, ("probes", "levels", "words", "on_time", "light")),
         (Watch.WAVEFORM, tuple(exact)),
     ):
         skipping = play(name, replace(plan, watch=watch), changes)
