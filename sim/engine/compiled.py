@@ -43,6 +43,9 @@ class CompiledBackend:
 
     def __init__(self, plan: Plan, library: ctypes.CDLL) -> None:
         self._shape = (plan.count, plan.sheet.channels)
+        # Between two such changes, each channel of a watched PWM may give the signals of some periods.
+        weight = 4 * plan.sheet.channels if plan.watch and plan.oscillating else 1
+        self._most_steps = _CHIP_STEPS // (plan.count * weight)
         self.library = _declare(library)
         fields = _Plan(*(int(getattr(plan, name)) for name in (*_WIDE_FIELDS, *_NARROW_FIELDS)))
         oscillating = bytes(chip in plan.oscillating for chip in range(plan.count))
@@ -50,11 +53,10 @@ class CompiledBackend:
         weakref.finalize(self, self.library.ledchips_close, self.handle).atexit = False
 
     def reach(self, changes: PinChanges) -> int:
-        most = _CHIP_STEPS // self._shape[0]
-        if len(changes) <= most:
+        if len(changes) <= self._most_steps:
             return len(changes)
         code = np.ascontiguousarray(changes.code, np.int32)
-        return int(self.library.ledchips_reach(self.handle, len(code), code.ctypes.data, most))
+        return int(self.library.ledchips_reach(self.handle, len(code), code.ctypes.data, self._most_steps))
 
     def run(self, changes: PinChanges, frames: int) -> Steps:
         size = len(changes)

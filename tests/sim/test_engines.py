@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 
 from ledchips.datasheet import SHEETS
+from ledchips.sim.analysis.setup import Setup
+from ledchips.sim.engine import Watch
 from ledchips.sim.traffic.changes import Samples
 from ledchips.sim.traffic.layout import fall, rise
 from tests import reference
@@ -120,3 +122,16 @@ def test_the_cache_survives_a_killed_build_and_two_at_once(tmp_path):
         assert "1 0 0 0 0 0 0 0 0 0 0 0 0 0 0 1" in process.communicate()[0]
     assert len(list(cache.glob("*.so"))) == 1
     assert start(3).communicate()[1] == ""
+
+
+def test_a_dimmed_pwm_gives_its_signals_in_small_traces():
+    """Each edge of the enable cuts every chip's light, and a long chain's signals would fill the memory."""
+    need_compiler()
+    count = 64
+    wave = Wave("sct2508").frame(int.from_bytes(bytes(range(1, 256, 32)) * count, "big"), 64 * count)
+    for edge in range(3000):
+        wave.set(CONTROL, edge & 1, 500_000)
+    samples = wave.samples()
+    engine = Setup(wave.sheet).start(count, int(samples.state[0]), Watch.TOTALS)
+    sizes = [len(trace.signals) for trace in engine.advance(samples.changes(engine.pins))]
+    assert max(sizes) < 1 << 20 < sum(sizes)
