@@ -17,12 +17,17 @@ class Coasting:
     probes `loaded` and `key` are then low. Further clocks move the data along `shift_word` to the serial output, and
     change no other output, except those that an open latch passes the word to. So they can all be left out but the
     last: write the word that they would have made, then play the last clock.
+
+    A core that samples its enable may instead load its status with every clock, for as long as the enable is on. It
+    is *parked* from a rising clock that is the `parking`-th or a later one since the strobe, the enable or a fault last
+    moved, if the strobe is low and `loaded` is high. Further clocks change nothing, and can all be left out.
     """
 
     register: str  # a bit of it that is inverted inverts that bit of `shift_word`
     settling: int
     samples_enable: bool = False  # whether `settling` also counts from the enable's last move
     late: str = "1'b0"  # whether the serial output waits for the falling clock
+    parking: int = 0  # 0 if the core is never parked
 
 
 @dataclass(frozen=True)
@@ -47,8 +52,8 @@ _COASTING = {
     Family.DM631: Coasting("shift_by_clock", 3, late="gck & ~mode"),
     Family.SCT2024: Coasting("shift_word", 1),
     Family.SCT2027: Coasting("shift_by_clock", 1),
-    Family.STP08DP05: Coasting("shift_word", 3, samples_enable=True),
-    Family.TLC5926: Coasting("shift_word", 3, samples_enable=True),
+    Family.STP08DP05: Coasting("shift_word", 3, samples_enable=True, parking=4),
+    Family.TLC5926: Coasting("shift_word", 3, samples_enable=True, parking=4),
     Family.TLC5947: Coasting("shift_word", 1, late="1'b1"),
 }
 _COUNTING = {

@@ -57,6 +57,22 @@ def coasting(scene: ChipScene, facts: Coasting, strobe: Term) -> None:
     scene.claim("a clock that is left out leaves a trace", landed.matches(landed_later))
 
 
+def parked(scene: ChipScene, facts: Coasting) -> None:
+    """A core that is parked stays as it is, whatever its data."""
+
+    def clock(state: State, level: Term) -> State:
+        return state.move({scene.clock: level, scene.data: scene.free()})
+
+    frozen = clock(scene.start({scene.clock: LOW, scene.strobe: LOW}), HIGH)
+    for _ in range(facts.parking - 1):
+        frozen = clock(clock(frozen, LOW), HIGH)
+    scene.assumptions.append(frozen.flag("loaded"))
+    fallen = clock(frozen, LOW)
+    risen = clock(fallen, HIGH)
+    scene.claim("an output changes", scene.shows_same(fallen, frozen), scene.shows_same(risen, frozen))
+    scene.claim("a clock that is left out leaves a trace", risen.matches(frozen))
+
+
 def unsampled_pins(scene: ChipScene) -> None:
     """The enable, and a `gck` that is not the PWM's clock, may overtake serial clocks."""
     state = scene.start({"mode": LOW} if scene.gck else {})

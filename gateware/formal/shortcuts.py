@@ -70,6 +70,8 @@ def _scenes(sheet: Datasheet) -> dict[str, Callable[[ChipScene], None]]:
         scenes["serial_output"] = serial_scenes.serial_output
         scenes["coasting_strobe_low"] = partial(serial_scenes.coasting, facts=coasting, strobe=LOW)
         scenes["coasting_strobe_high"] = partial(serial_scenes.coasting, facts=coasting, strobe=HIGH)
+        if coasting.parking:
+            scenes["parked"] = partial(serial_scenes.parked, facts=coasting)
         if not samples_enable:
             scenes["unsampled_pins"] = serial_scenes.unsampled_pins
     else:

@@ -30,6 +30,7 @@ public:
 
     void land() override {
         stop_coasting();
+        parked = false;
         play(now, pins);
     }
 
@@ -65,6 +66,7 @@ private:
     int64_t now = 0;
     int steady = 0;  // rising clocks since the last change that makes the chips settle
     bool coasting = false;
+    bool parked = false;  // each clock would only load the same status again
 
     static bool only_shifts(int32_t code) {
         return (code < WAIT) & ((CLOCK | DATA | 1 << OBSERVED) >> (code / 2 & 7));
@@ -99,12 +101,14 @@ private:
             take_pwm_clock();
         } else if (pin & ENABLE * !SAMPLES_ENABLE) {
             take_enable(time);
-        } else if (pin) {
+        } else if (pin && !parked) {
             const bool output = probes & DATA;
             play(time, pins);
             probes = chips.back().word;
-            if (pin & pins & CLOCK) steady = std::min(steady + 1, SETTLING_CLOCKS);
-            if ((pin & pins & CLOCK) && may_coast()) start_coasting(output);
+            if (!(pin & pins & CLOCK)) return;
+            steady = std::min(steady + 1, std::max(SETTLING_CLOCKS, PARKING_CLOCKS));
+            if (may_coast()) start_coasting(output);
+            else parked = may_park();
         }
     }
 
@@ -131,6 +135,11 @@ private:
     bool may_coast() const {
         if (steady < SETTLING_CLOCKS || ((pins & STROBE) && (!lit.empty() || (probes & MODE)))) return false;
         return std::none_of(chips.begin(), chips.end(), [](const Chip& chip) { return chip.word & (LOADED | KEY); });
+    }
+
+    bool may_park() const {
+        if (!PARKING_CLOCKS || steady < PARKING_CLOCKS || (pins & STROBE)) return false;
+        return std::all_of(chips.begin(), chips.end(), [](const Chip& chip) { return chip.word & LOADED; });
     }
 
     // `output` is the bit that the clock has just pushed out of the chain.
@@ -167,6 +176,8 @@ private:
 
     void unsettle() {
         stop_coasting();
+        if (parked) play(now, pins);
+        parked = false;
         steady = 0;
     }
 };

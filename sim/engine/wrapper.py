@@ -93,6 +93,7 @@ def _header(sheet: Datasheet) -> str:
         "PERIOD": sheet.pwm.period if sheet.pwm else 0,
         "HELD_BY": layout.mask([sheet.pwm.held_by]) if sheet.pwm and sheet.pwm.held_by else 0,
         "SETTLING_CLOCKS": coasting.settling if coasting else 0,
+        "PARKING_CLOCKS": coasting.parking if coasting else 0,
         "SAMPLES_ENABLE": int(bool(coasting and coasting.samples_enable)),
         "SETTLING_TICKS": counting.settling if counting else 0,
         "WATCH_TOTALS": Watch.TOTALS.value,

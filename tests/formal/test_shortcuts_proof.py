@@ -38,6 +38,7 @@ def test_the_families_that_the_commands_test_leaves_out_are_proved(chip):
 WRONG_FACTS = [
     ("dm631", facts._COASTING, {"settling": 2}, "coasting_strobe_high", "a clock ends the coasting"),
     ("stp08dp05", facts._COASTING, {"settling": 2}, "coasting_strobe_low", "a clock ends the coasting"),
+    ("tlc5926", facts._COASTING, {"parking": 2}, "parked", "a clock that is left out leaves a trace"),
     ("dm631", facts._COASTING, {"late": "gck"}, "serial_output", "the output moves on the other edge"),
     ("tlc5926", facts._COASTING, {"samples_enable": False}, "unsampled_pins", "the order of oe_n and a clock matters"),
     ("sct2027", facts._COASTING, {"register": "latch_by_rise"}, "coasting_strobe_low", "the word is not written"),

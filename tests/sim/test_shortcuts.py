@@ -1,6 +1,7 @@
 """An engine that takes shortcuts gives what one gives that plays every edge to every chip."""
 
 import random
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -73,6 +74,7 @@ def restless_wave(chip, count, seed, steps):
         moves += [lambda: wave.set(CLOCK, 0).set(STROBE, 0).dm_key(*rng.choice([(3, 2), (4, 3), (3, 9), (4, 9)]))]
         moves += [clocks_in_a_key]
     if wave.sheet.family in (Family.STP08DP05, Family.TLC5926):
+        moves += [lambda: wave.st_key(ENTER).set(CONTROL, 0).word(rng.getrandbits(20), rng.randrange(20))]
         moves += [lambda: wave.st_key(ENTER), lambda: wave.st_key(RESUME), lambda: wave.detect(rng.randrange(12))] * 2
     for _ in range(steps):
         rng.choice(moves)()
@@ -170,6 +172,18 @@ def test_a_pin_that_starts_high_has_made_no_edge(chip):
         )
         changes = later.changes(initial)
         assert play("compiled", plan, changes, [1]) == play("python", plan, changes, [1]), f"{initial:04b}"
+
+
+@pytest.mark.parametrize("chip", ["stp08dp05", "tlc5926"])
+def test_clocks_that_only_load_the_status_cost_nothing_in_a_long_chain(chip):
+    """A driver that never leaves the mode of detection sends all its frames so."""
+    need_compiler()
+    samples = Wave(chip).st_key(ENTER).set(CONTROL, 0).bits([0, 1] * 30_000).samples()
+    engine = Engine(Plan(SHEETS[chip], 4096, int(samples.state[0])), "compiled")
+    start = time.process_time()
+    list(engine.advance(samples.changes(engine.pins)))
+    assert time.process_time() - start < 3
+    assert (engine.words() & LOADED).all()
 
 
 def test_skipping_is_exact_at_every_phase_near_the_boundary():
