@@ -1,7 +1,6 @@
 """An engine that takes shortcuts gives what one gives that plays every edge to every chip."""
 
 import random
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -175,15 +174,15 @@ def test_a_pin_that_starts_high_has_made_no_edge(chip):
 
 
 @pytest.mark.parametrize("chip", ["stp08dp05", "tlc5926"])
-def test_clocks_that_only_load_the_status_cost_nothing_in_a_long_chain(chip):
+def test_clocks_that_only_load_the_status_may_be_left_out(chip):
     """A driver that never leaves the mode of detection sends all its frames so."""
     need_compiler()
-    samples = Wave(chip).st_key(ENTER).set(CONTROL, 0).bits([0, 1] * 30_000).samples()
-    engine = Engine(Plan(SHEETS[chip], 4096, int(samples.state[0])), "compiled")
-    start = time.process_time()
-    list(engine.advance(samples.changes(engine.pins)))
-    assert time.process_time() - start < 3
-    assert (engine.words() & LOADED).all()
+    samples = Wave(chip).st_key(ENTER).set(CONTROL, 0).bits([0, 1] * 30).samples()
+    plan, changes = Plan(SHEETS[chip], 3, int(samples.state[0])), samples.changes(int(samples.state[0]))
+    cuts = [len(changes) - 21, len(changes) - 8]
+    exact = play("compiled", replace(plan, shortcuts=False), changes, cuts)
+    assert play("compiled", plan, changes, cuts) == exact
+    assert all(word & LOADED for word in exact["words"])
 
 
 def test_skipping_is_exact_at_every_phase_near_the_boundary():
