@@ -16,7 +16,7 @@ from .formats.limits import CaptureError
 from .formats.reader import Bits, Rows, changed
 
 #: Rows in a chunk, give or take a reader's block. Wide rows feed several chains, so a chunk has half as many.
-CHUNK = 1 << 18
+CHUNK = 3 << 16
 
 # Bytes of rows that wait in memory for a signal's first value. Any more wait in a temporary file.
 _WAITING = 1 << 24
@@ -155,7 +155,7 @@ def _chunk_rows(high: Bits) -> int:
 
 
 def _split(parts: list[Levels]) -> Iterator[Levels]:
-    time, high = (np.concatenate(column) for column in zip(*parts, strict=True))
+    time, high = parts[0] if len(parts) == 1 else (np.concatenate(column) for column in zip(*parts, strict=True))
     pieces = max(len(time) // _chunk_rows(high), 1)
     return zip(np.array_split(time, pieces), np.array_split(high, pieces), strict=True)
 

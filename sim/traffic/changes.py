@@ -70,26 +70,34 @@ class Samples:
         if not len(self.time):
             return PinChanges.of()
         bits = max(max(before, int(self.state.max())).bit_length(), OBSERVED + 1)
-        codes, counts = _transitions(bits)
-        transition = self.state.astype(np.intp)
-        transition[1:] |= transition[:-1] << bits
-        transition[0] |= before << bits
-        count = counts.take(transition)
-        rows = np.ascontiguousarray(codes[:, : count.max()]).take(transition, axis=0).ravel()
+        new = self.state.astype(np.uint16)
+        old = np.concatenate([np.array([before], np.uint16), new[:-1]])
+        # Each sample gets a row with room for the most changes of any, rounded up to a power of two.
+        power = max(_most_bits(old ^ new) - 1, 0).bit_length()
+        rows = np.ascontiguousarray(_transitions(bits)[:, : 1 << power]).take(old << bits | new, axis=0).ravel()
         used = np.flatnonzero(rows != _UNUSED)
-        return PinChanges(self.time.take(used // max(int(count.max()), 1)), rows.take(used).astype(np.int32))
+        code = rows.take(used).astype(np.int32)
+        used >>= power
+        return PinChanges(self.time.take(used), code)
 
 
 _UNUSED = 255
 
 
+def _most_bits(values: NDArray[np.uint16]) -> int:
+    """How many bits are set in the value that has most. Each pass clears every value's lowest."""
+    most = 0
+    while values.max():
+        values, most = values & values - 1, most + 1
+    return most
+
+
 @cache
-def _transitions(bits: int) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
-    """For each (old state << bits | new state): its codes in order, and how many there are."""
+def _transitions(bits: int) -> NDArray[np.uint8]:
+    """For each (old state << bits | new state): its codes in order, and then `_UNUSED`."""
     old, new = np.divmod(np.arange(1 << 2 * bits)[:, None], 1 << bits)
     order = np.array(instant_order())
     pin, level = np.divmod(order, 2)
     happens = (old >> pin & 1 != level) & (new >> pin & 1 == level)
     codes = np.where(happens, order, _UNUSED).astype(np.uint8)
-    codes = np.take_along_axis(codes, np.argsort(~happens, axis=1, kind="stable"), axis=1)
-    return codes, happens.sum(axis=1, dtype=np.uint8)
+    return np.take_along_axis(codes, np.argsort(~happens, axis=1, kind="stable"), axis=1)

@@ -37,7 +37,7 @@ class Lookahead(Generic[Chunk]):
         yield from self._chunks
 
 
-def in_thread(items: Iterator[T], ahead: int = 3) -> Generator[T, None, None]:
+def in_thread(items: Iterator[T], ahead: int = 2) -> Generator[T, None, None]:
     """The same items, made by a thread that stays up to `ahead` of them in front. Closing this stops it."""
     ready: queue.SimpleQueue[tuple[bool, Any]] = queue.SimpleQueue()
     room = threading.Semaphore(ahead)

@@ -79,14 +79,15 @@ def interleaved(
             samples = np.frombuffer(block, np.uint8).reshape(-1, unit)
             moved = np.zeros(len(samples), np.uint8)
             moved[0] = 1
-            for byte, mask in masks.items():
-                column = np.ascontiguousarray(samples[:, byte])
-                moved[1:] |= (column[1:] ^ column[:-1]) & mask
+            columns = {byte: np.ascontiguousarray(samples[:, byte]) for byte in masks}
+            for byte, column in columns.items():
+                moved[1:] |= (column[1:] ^ column[:-1]) & masks[byte]
             keep = np.flatnonzero(moved != 0)
             high = np.zeros(len(keep), bits_type(probes))
             for byte, table in tables.items():
-                high |= table.take(samples[:, byte][keep])
-            yield Rows(picoseconds(keep + done, SECOND / rate), high)
+                high |= table.take(columns[byte].take(keep))
+            keep += done
+            yield Rows(picoseconds(keep, SECOND / rate), high)
             done += len(samples)
         if done < total:
             raise CaptureError("it is cut short: it has fewer samples than it says")
