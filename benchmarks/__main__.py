@@ -89,7 +89,7 @@ PARTS = ("real_time", "sigrok", "chains", "verilators", "panel", "run")
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--runs", type=int, default=3, help="runs of each command, whose median counts")
+    parser.add_argument("--runs", type=int, default=3, help="least runs of each command, whose median counts")
     parser.add_argument("--short", action="store_true", help="leave out the captures of ten times the length")
     parser.add_argument("--only", action="append", choices=PARTS, help="measure this part alone; may be repeated")
     parser.add_argument("--panel", action="append_const", const="panel", dest="only", help="short for --only panel")

@@ -16,6 +16,9 @@ from .inputs import Traffic
 
 LEDCHIPS = (sys.executable, "-m", "ledchips")
 
+#: A short command is repeated for this long, or a busy moment of the machine would decide its median.
+_LEAST_SECONDS = 8
+
 # A child's peak memory starts from its parent's, so a small process in between does the measuring.
 _METER = """
 import os, sys, time
@@ -33,8 +36,8 @@ class Cost(NamedTuple):
 
 def measure(command: Sequence[str | Path], output: Path, runs: int) -> Cost:
     """The median wall time and the highest peak memory of a command, whose standard output goes to `output`."""
-    costs = []
-    for _ in range(runs):
+    costs: list[Cost] = []
+    while len(costs) < runs or (runs > 1 and sum(cost.seconds for cost in costs) < _LEAST_SECONDS):
         with output.open("wb") as file:
             meter = [sys.executable, "-S", "-c", _METER, *map(str, command)]
             done = subprocess.run(meter, stdout=file, stderr=subprocess.PIPE, text=True, check=False)
