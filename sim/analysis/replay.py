@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ledchips.sim.engine import Watch
 from ledchips.sim.traffic.changes import Samples
 from ledchips.sim.traffic.deglitch import Deglitcher
 from ledchips.sim.traffic.doubts import Doubts
@@ -193,12 +192,10 @@ class _Reporter:
     def __init__(self, progress: Progress, recording: Recording, stream: SampleStream, session: Session) -> None:
         self._progress, self._recording, self._stream, self._session = progress, recording, stream, session
         plan = session.chains[0].engine.plan
-        follows_pwm = bool(plan.watch and plan.oscillating)
         # A PWM runs on after the last change, which takes about as long as four frames do.
-        self._ending = 4 * 2 * session.count * plan.sheet.bits * follows_pwm
+        self._ending = 4 * 2 * session.count * plan.sheet.bits * plan.follows_pwm
         # Its waveform grows while the pins are still: each channel's pulse counts as a sample.
-        draws_pwm = follows_pwm and plan.watch == Watch.WAVEFORM
-        self._pulse_rate = session.count * plan.sheet.channels / (plan.period * plan.tick) if draws_pwm else 0
+        self._pulse_rate = session.count * plan.sheet.channels / (plan.period * plan.tick) if plan.draws_pwm else 0
 
     def observe(self, stretch: Stretch, findings: object) -> None:
         if not stretch.traces:

@@ -101,8 +101,7 @@ class Session:
         return min(time, int(traffic.row_time[most])) if most < len(traffic.row_time) else time
 
     def _advance(self, traffic: Traffic, is_last: bool) -> tuple[Trace, ...]:
-        plan = self.chains[0].engine.plan
-        follows_pwm = bool(plan.watch and plan.oscillating)
+        follows_pwm = self.chains[0].engine.plan.follows_pwm
         traces = []
         for chain, changes in zip(self.chains, traffic.chains, strict=True):
             if follows_pwm or is_last or not len(changes):

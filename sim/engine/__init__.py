@@ -89,7 +89,7 @@ class Engine:
         while len(changes):
             piece = self._one_call(changes)
             changes = changes[len(piece) :]
-            if self._drawing:
+            if self.plan.draws_pwm:
                 until = int(piece.time[-1]) if len(piece) else self._horizon
                 piece = PinChanges.join([piece, PinChanges.of([(until, WAIT)])])
             yield self._run(piece)
@@ -99,7 +99,7 @@ class Engine:
         piece = self._one_call(changes)
         if len(piece) < len(changes):
             return int(piece.time[-1]) if len(piece) else self._horizon
-        return min(end, self._horizon) if self._drawing else end
+        return min(end, self._horizon) if self.plan.draws_pwm else end
 
     @property
     def most_frames(self) -> int:
@@ -110,16 +110,12 @@ class Engine:
         return most
 
     @property
-    def _drawing(self) -> bool:
-        return self.plan.watch == Watch.WAVEFORM and bool(self.plan.oscillating)
-
-    @property
     def _horizon(self) -> int:
         return self.time + _CHIP_WAVEFORM // self.plan.count
 
     def _one_call(self, changes: PinChanges) -> PinChanges:
         piece = changes[: self.backend.reach(changes)]
-        if self._drawing:
+        if self.plan.draws_pwm:
             piece = piece[: int(np.searchsorted(piece.time, self._horizon))]
         ends = np.flatnonzero(piece.code == self.plan.layout.frame_end)
         return piece[: ends[self.most_frames]] if len(ends) > self.most_frames else piece

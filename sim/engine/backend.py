@@ -58,6 +58,16 @@ class Plan:
         counting = counting_of(self.sheet)
         return counting.margin if counting else 0
 
+    @property
+    def follows_pwm(self) -> bool:
+        """Whether the light of a PWM is watched."""
+        return bool(self.watch and self.oscillating)
+
+    @property
+    def draws_pwm(self) -> bool:
+        """Whether that is for its waveform, which grows while the pins are still."""
+        return self.follows_pwm and self.watch == Watch.WAVEFORM
+
     @cached_property
     def layout(self) -> Layout:
         return Layout(self.sheet)

@@ -44,7 +44,7 @@ class CompiledBackend:
     def __init__(self, plan: Plan, library: ctypes.CDLL) -> None:
         self._shape = (plan.count, plan.sheet.channels)
         # Between two such changes, each channel of a watched PWM may give the signals of some periods.
-        weight = 4 * plan.sheet.channels if plan.watch and plan.oscillating else 1
+        weight = 4 * plan.sheet.channels if plan.follows_pwm else 1
         self._most_steps = _CHIP_STEPS // (plan.count * weight)
         self.library = _declare(library)
         fields = _Plan(*(int(getattr(plan, name)) for name in (*_WIDE_FIELDS, *_NARROW_FIELDS)))
