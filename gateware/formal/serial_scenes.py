@@ -23,18 +23,11 @@ def serial_output(scene: ChipScene) -> None:
 def coasting(scene: ChipScene, facts: Coasting, strobe: Term) -> None:
     """A core that coasts goes on doing so, and it lands in the same state with or without one more clock."""
 
-    def clock(state: State, level: Term, data: Term | None = None) -> State:
-        return state.move({scene.clock: level, scene.data: data or scene.free()})
-
     def may_coast(state: State) -> Term:
         return ~state.flag("loaded") & ~state.flag("key") & ~(strobe & state.flag("mode"))
 
-    frozen = clock(scene.start({scene.clock: LOW, scene.strobe: strobe}), HIGH)
-    for _ in range(facts.settling - 1):
-        frozen = clock(clock(frozen, LOW), HIGH)
+    frozen, fallen, risen = _one_clock_more(scene, strobe, facts.settling)
     scene.assumptions.append(may_coast(frozen))
-    fallen = clock(frozen, LOW)
-    risen = clock(fallen, HIGH)
 
     word, bits = frozen["shift_word"], scene.sheet.bits
     shifted = word.part(0, bits - 1).followed_by(risen[scene.data])
@@ -42,7 +35,7 @@ def coasting(scene: ChipScene, facts: Coasting, strobe: Term) -> None:
 
     def approach(state: State) -> State:
         written = state.move({facts.register: state[facts.register] ^ state["shift_word"] ^ wanted})
-        return clock(written, LOW, early_bit)
+        return _clock(scene, written, LOW, early_bit)
 
     landing, port = approach(frozen), scene.sheet.link_output
     scene.claim("a clock ends the coasting", may_coast(risen))
@@ -53,22 +46,14 @@ def coasting(scene: ChipScene, facts: Coasting, strobe: Term) -> None:
     scene.claim(
         "the word is not written", landing["shift_word"].equals(wanted) & landing[port].equals(wanted.part(bits - 1))
     )
-    landed, landed_later = (clock(state, HIGH, last_bit) for state in (landing, approach(risen)))
+    landed, landed_later = (_clock(scene, state, HIGH, last_bit) for state in (landing, approach(risen)))
     scene.claim("a clock that is left out leaves a trace", landed.matches(landed_later))
 
 
 def parked(scene: ChipScene, facts: Coasting) -> None:
     """A core that is parked stays as it is, whatever its data."""
-
-    def clock(state: State, level: Term) -> State:
-        return state.move({scene.clock: level, scene.data: scene.free()})
-
-    frozen = clock(scene.start({scene.clock: LOW, scene.strobe: LOW}), HIGH)
-    for _ in range(facts.parking - 1):
-        frozen = clock(clock(frozen, LOW), HIGH)
+    frozen, fallen, risen = _one_clock_more(scene, LOW, facts.parking)
     scene.assumptions.append(frozen.flag("loaded"))
-    fallen = clock(frozen, LOW)
-    risen = clock(fallen, HIGH)
     scene.claim("an output changes", scene.shows_same(fallen, frozen), scene.shows_same(risen, frozen))
     scene.claim("a clock that is left out leaves a trace", risen.matches(frozen))
 
@@ -118,3 +103,16 @@ def token(scene: ChipScene) -> None:
     scene.claim("a clock between downloads leaves a trace", alike(next_one, next_other))
     scene.claim("a clock between downloads shows", scene.shows_same(one, other))
     scene.claim("a buffer is no wire", *(one[port].equals(one[pin]) for port, pin in scene.buffers.items()))
+
+
+def _clock(scene: ChipScene, state: State, level: Term, data: Term | None = None) -> State:
+    return state.move({scene.clock: level, scene.data: data or scene.free()})
+
+
+def _one_clock_more(scene: ChipScene, strobe: Term, clocks: int) -> tuple[State, State, State]:
+    """The states after so many rising clocks with any data, then after the clock's fall, and after its next rise."""
+    frozen = _clock(scene, scene.start({scene.clock: LOW, scene.strobe: strobe}), HIGH)
+    for _ in range(clocks - 1):
+        frozen = _clock(scene, _clock(scene, frozen, LOW), HIGH)
+    fallen = _clock(scene, frozen, LOW)
+    return frozen, fallen, _clock(scene, fallen, HIGH)
