@@ -27,8 +27,8 @@ from .setup import Setup
 
 _NO_TIMES = np.empty(0, np.int64)
 
-#: Lets the chips run on after the traffic, exactly to each of some times, and gives their signals meanwhile.
-RunOn = Callable[[list[int]], NDArray[np.void]]
+#: Lets the chips run on after the traffic, until a time, and gives their signals meanwhile.
+RunOn = Callable[[int], NDArray[np.void]]
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ class Lighting:
         times = self._film_times(window, period, duty.size)
         glance = self._glance(window, period)
         # The chips go on shining after the traffic. A picture needs that, if it ends with its last strobe.
-        signals = run_on([glance.start, glance.end]) if glance.start > duration else np.empty(0, SIGNAL)
+        signals = run_on(glance.end) if glance.start > duration else np.empty(0, SIGNAL)
         self._rows = self._rows.then(duration, _NO_TIMES, self._rows.state[:0])
         self._keep(self._spans.between(duration, max(glance.end, duration + 1), signals))
         with self._kept:

@@ -134,9 +134,9 @@ class Session:
         signals["chip"] += np.repeat(np.array(self.first_chips[: len(traces)], int), [len(it.signals) for it in traces])
         return signals
 
-    def _run_on(self, times: list[int]) -> NDArray[np.void]:
-        waits = PinChanges.of([(time, WAIT) for time in times])
-        return self._signals([Trace.join(list(chain.engine.advance(waits))) for chain in self.chains])
+    def _run_on(self, until: int) -> NDArray[np.void]:
+        wait = PinChanges.of([(until, WAIT)])
+        return self._signals([Trace.join(list(chain.engine.advance(wait))) for chain in self.chains])
 
     def _all_findings(self) -> Findings:
         return merge_findings(self.findings, [chain.context.findings for chain in self.chains])
